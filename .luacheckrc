@@ -1,0 +1,9 @@
+std = "lua54"
+max_line_length = 120
+exclude_files = { "build*/" }
+read_globals = {
+  "apdu", "bytes", "cardvm", "crypto", "hex", "tlv",
+  "after_each", "before_each", "expect_equal", "expect_error", "skip", "suite", "tear_sweep", "test",
+}
+-- A session has the global `card`; a test's own `card` hides it.
+files["examples"] = { read_globals = { "card" } }

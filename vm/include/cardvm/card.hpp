@@ -1,0 +1,83 @@
+// A virtual card.
+//
+//     cardvm::Card card{"gscis"};
+//     const auto response = card.transmit(cardvm::hex("00 A4 02 0C 02 0001"));
+#pragma once
+
+#include <cardvm/catalog.hpp>
+#include <cardvm/registry.hpp>
+#include <cardvm/snapshot.hpp>
+
+namespace cardvm {
+
+struct CardOptions {
+    /// By default the first that the card offers.
+    std::optional<Protocol> protocol{};
+    Random random{};
+    /// By default the card makes its own. Share one between many cards.
+    std::shared_ptr<Catalog> catalog{};
+    /// Laid over the `settings` of the profile's default instance, or of its only one.
+    std::optional<Config> settings{};
+    /// Told the cause of each `6F00` and of each failure to write an image. By default it goes to standard error.
+    std::function<void(std::string_view)> log{};
+};
+
+/// A state in which a power cut would leave a card, and which is neither that before nor that after the command.
+struct TornState {
+    /// The cut falls before this write or commit of the command, counted from 1.
+    std::size_t write = 0;
+    std::size_t writes = 0;
+    /// The cells that differ from the state before the command, and from that after it.
+    std::vector<std::string> changed;
+    std::vector<std::string> unfinished;
+};
+
+/// A card shares nothing that changes with any other, and can be used by one thread at a time.
+class Card final : public CardLink {
+public:
+    /// `source` is a built-in card's name, a profile (a fresh card in memory) or an image (changes last).
+    explicit Card(std::string_view source, CardOptions options = {});
+    /// A card in memory that starts as another was. It is the fast way to many fresh cards, and to a copy of an image.
+    explicit Card(const Snapshot& snapshot, CardOptions options = {});
+    ~Card() override;
+
+    /// A card with no instances, for `registry().install(...)`. It offers T=1 and T=0.
+    [[nodiscard]] static Snapshot empty();
+    /// Whether `source` names an image, and not a profile or a built-in card.
+    [[nodiscard]] static bool is_image(std::string_view source);
+
+    Response transmit(ByteView command) override;
+    Bytes reset() override;
+    [[nodiscard]] Bytes atr() const override;
+    [[nodiscard]] Protocol protocol() const override;
+    /// The protocols that the card offers.
+    [[nodiscard]] std::vector<Protocol> protocols() const;
+    void power_off();
+    [[nodiscard]] bool powered() const;
+
+    /// Persistent memory alone: no RAM, and not the state of `random()`.
+    [[nodiscard]] Snapshot snapshot() const;
+    /// Puts persistent memory back, disarms all faults and resets the card.
+    void restore(const Snapshot& snapshot);
+    /// Writes the card to a new image. An existing file is an error unless `overwrite`.
+    void save(const std::filesystem::path& image, bool overwrite = false) const;
+
+    [[nodiscard]] Faults& faults();
+    [[nodiscard]] Random& random();
+    /// The persistent writes and commits so far: the places where the power can be cut.
+    [[nodiscard]] std::uint64_t writes() const;
+    /// From now on, works out for each command what a power cut at each of its writes would leave after a reset.
+    /// `report` is called before the response is returned, with the first state that is not whole.
+    void check_tearing(std::function<void(const TornState&)> report);
+
+    [[nodiscard]] Registry& registry();
+    /// The applet selected on a channel, or null.
+    [[nodiscard]] const AppletType* selected(Channel channel = 0) const;
+    [[nodiscard]] Description describe();
+
+private:
+    class Runtime;
+    std::unique_ptr<Runtime> runtime_;
+};
+
+}  // namespace cardvm
