@@ -1,0 +1,49 @@
+#include <botan/hash.h>
+#include <botan/mac.h>
+#include <botan/mem_ops.h>
+
+#include <boost/crc.hpp>
+#include <cardvm/crypto.hpp>
+#include <cardvm/error.hpp>
+
+namespace cardvm::crypto {
+namespace {
+
+std::string hash_name(Hash hash) { return hash == Hash::sha1 ? "SHA-1" : "SHA-256"; }
+
+Bytes finish(Botan::Buffered_Computation& computation, ByteView data) {
+    Bytes result = Bytes::filled(computation.output_length());
+    computation.update(data.data(), data.size());
+    computation.final(result.data());
+    return result;
+}
+
+template <typename Crc>
+auto checksum_of(ByteView data) {
+    Crc crc;
+    crc.process_bytes(data.data(), data.size());
+    return crc.checksum();
+}
+
+}  // namespace
+
+Bytes digest(Hash hash, ByteView data) { return finish(*Botan::HashFunction::create_or_throw(hash_name(hash)), data); }
+
+Bytes hmac(Hash hash, ByteView key, ByteView data) {
+    const auto mac = Botan::MessageAuthenticationCode::create_or_throw(message("HMAC(", hash_name(hash), ")"));
+    if (!mac->valid_keylength(key.size())) {
+        throw Error{message("an HMAC key has at most ", mac->maximum_keylength(), " bytes, not ", key.size())};
+    }
+    mac->set_key(key.data(), key.size());
+    return finish(*mac, data);
+}
+
+std::uint16_t crc16(ByteView data) { return checksum_of<boost::crc_ccitt_false_t>(data); }
+
+std::uint32_t crc32(ByteView data) { return checksum_of<boost::crc_32_type>(data); }
+
+bool equal(ByteView left, ByteView right) {
+    return left.size() == right.size() && Botan::constant_time_compare(left.data(), right.data(), left.size());
+}
+
+}  // namespace cardvm::crypto

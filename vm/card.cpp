@@ -1,0 +1,102 @@
+#include <cardvm/card.hpp>
+#include <cstdio>
+
+#include "issue.hpp"
+#include "machine.hpp"
+#include "memory/image.hpp"
+#include "tear_check.hpp"
+
+namespace cardvm {
+namespace {
+
+void fill_in_defaults(CardOptions& options) {
+    if (!options.catalog) {
+        options.catalog = std::make_shared<Catalog>();
+    }
+    if (!options.log) {
+        options.log = [](std::string_view text) { std::fputs(message("cardvm: ", text, "\n").c_str(), stderr); };
+    }
+}
+
+std::filesystem::path find_profile(std::string_view source) {
+    if (auto builtin = builtin_profile(source)) {
+        return *builtin;
+    }
+    std::error_code ignored;
+    if (!std::filesystem::exists(source, ignored)) {
+        throw Error{vm::no_such_card(source, ", and no file has that name")};
+    }
+    return source;
+}
+
+}  // namespace
+
+class Card::Runtime final : public vm::Machine {
+public:
+    using Machine::Machine;
+    std::function<void(const TornState&)> report_tear;
+};
+
+Card::Card(std::string_view source, CardOptions options) {
+    fill_in_defaults(options);
+    if (is_image(source)) {
+        if (options.settings) {
+            throw Error{message(source, ": settings apply to a profile, not to an image")};
+        }
+        image::Opened opened = image::open(source);
+        try {
+            runtime_ = std::make_unique<Runtime>(opened.snapshot, options, std::move(opened.backing));
+        } catch (const Error& error) {
+            throw Error{message(source, ": ", error.what())};
+        }
+    } else {
+        const Snapshot issued = vm::issue(vm::read_profile(find_profile(source), *options.catalog), options);
+        runtime_ = std::make_unique<Runtime>(issued, options);
+    }
+    runtime_->reset();
+}
+
+Card::Card(const Snapshot& snapshot, CardOptions options) {
+    fill_in_defaults(options);
+    runtime_ = std::make_unique<Runtime>(snapshot, options);
+    runtime_->reset();
+}
+
+Card::~Card() = default;
+
+Snapshot Card::empty() { return vm::plain_card().blank_card(); }
+
+bool Card::is_image(std::string_view source) { return !builtin_profile(source) && image::is_image(source); }
+
+Response Card::transmit(ByteView command) {
+    return runtime_->report_tear ? vm::transmit_checking_tears(*runtime_, command, runtime_->report_tear)
+                                 : runtime_->transmit(command);
+}
+
+Bytes Card::reset() { return runtime_->reset(); }
+Bytes Card::atr() const { return runtime_->atr(); }
+Protocol Card::protocol() const { return runtime_->protocol(); }
+std::vector<Protocol> Card::protocols() const { return runtime_->record().protocols; }
+void Card::power_off() { runtime_->power_off(); }
+bool Card::powered() const { return runtime_->powered(); }
+
+Snapshot Card::snapshot() const { return runtime_->chip().store.snapshot(); }
+void Card::restore(const Snapshot& snapshot) { runtime_->restore(snapshot); }
+void Card::save(const std::filesystem::path& image, bool overwrite) const {
+    image::create(image, snapshot(), overwrite);
+}
+
+Faults& Card::faults() { return runtime_->chip().store.faults(); }
+Random& Card::random() { return runtime_->chip().random; }
+std::uint64_t Card::writes() const { return runtime_->chip().store.writes(); }
+void Card::check_tearing(std::function<void(const TornState&)> report) { runtime_->report_tear = std::move(report); }
+
+Registry& Card::registry() { return runtime_->instances(); }
+Description Card::describe() { return runtime_->describe(); }
+
+const AppletType* Card::selected(Channel channel) const {
+    const vm::Instance* instance = runtime_->channels().selected(channel);
+    return instance == nullptr ? nullptr : &instance->type();
+}
+
+}  // namespace cardvm

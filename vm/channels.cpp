@@ -1,0 +1,156 @@
+#include "channels.hpp"
+
+namespace cardvm::vm {
+namespace {
+
+constexpr Byte select_by_name = 0x04;
+constexpr Byte next_occurrence = 0x02;
+/// The bits of SELECT's P2 that choose the next occurrence and the kind of answer.
+constexpr Byte select_options = 0x0E;
+constexpr Byte open_channel = 0x00;
+constexpr Byte close_channel = 0x80;
+
+bool can_join_another_channel(const Instance& instance) {
+    return !instance.selected() || instance.type().manifest.multiselectable;
+}
+
+bool lists_get_response(const Instance& instance) {
+    return std::ranges::any_of(instance.type().commands,
+                               [](const CommandInfo& row) { return row.ins == iso::get_response; });
+}
+
+}  // namespace
+
+void Channels::power_on() {
+    channels_[0].open = true;
+    if (Instance* instance = instances_.default_instance()) {
+        static_cast<void>(try_select(*instance, 0));
+    }
+}
+
+void Channels::select_again() {
+    for (Channel channel = 0; channel < channel_count; ++channel) {
+        if (Instance* instance = std::exchange(channels_.at(channel).instance, nullptr)) {
+            static_cast<void>(try_select(*instance, channel));
+        }
+    }
+}
+
+Response Channels::route(const Command& command) {
+    const State& channel = channels_.at(command.channel());
+    if (!channel.open) {
+        return sw::channel_not_supported;
+    }
+    switch (command.ins()) {
+        case iso::select:
+            if (Instance* instance = named_by(command)) {
+                return select(*instance, command);
+            }
+            break;
+        case iso::manage_channel:
+            if (command.cla().interindustry()) {
+                return manage_channel(command);
+            }
+            break;
+        case iso::get_response:
+            if (!chip_.pending.empty() && (channel.instance == nullptr || !lists_get_response(*channel.instance))) {
+                return get_response(command);
+            }
+            break;
+        default: break;
+    }
+    if (channel.instance == nullptr) {
+        return command.ins() == iso::select ? sw::file_not_found : sw::selection_refused;
+    }
+    return channel.instance->applet().process(command);
+}
+
+Instance* Channels::named_by(const Command& command) {
+    if (command.p1() != select_by_name || command.cla().on_basic_channel() != 0 ||
+        (command.p2() & ~select_options) != 0) {
+        return nullptr;
+    }
+    if (command.data().empty()) {  // how GlobalPlatform tools find the card manager
+        return instances_.first_privileged();
+    }
+    const Instance* after = (command.p2() & next_occurrence) != 0 ? selected(command.channel()) : nullptr;
+    return Aid::fits(command.data()) ? instances_.match(command.data(), after) : nullptr;
+}
+
+Response Channels::select(Instance& instance, const Command& command) {
+    const Channel channel = command.channel();
+    if (selected(channel) != &instance && !can_join_another_channel(instance)) {
+        return sw::conditions_not_satisfied;
+    }
+    deselect(channel);
+    if (!try_select(instance, channel)) {
+        return sw::selection_refused;
+    }
+    return instance.applet().answer_select(command);
+}
+
+bool Channels::try_select(Instance& instance, Channel channel) {
+    try {
+        if (instance.select(channel)) {
+            channels_.at(channel).instance = &instance;
+            return true;
+        }
+    } catch (const StatusError&) {  // a refusal like any other
+    } catch (const std::exception& error) {
+        if (!chip_.store.torn()) {
+            chip_.log(message(instance.type().manifest.name, " failed while it was selected: ", error.what()));
+        }
+    }
+    return false;
+}
+
+void Channels::deselect(Channel channel) {
+    if (Instance* instance = std::exchange(channels_.at(channel).instance, nullptr)) {
+        instance->deselect(channel);
+    }
+}
+
+Response Channels::get_response(const Command& command) {
+    require(command.p1p2() == 0, sw::incorrect_p1_p2);
+    require(command.data().empty(), sw::wrong_length);
+    return chip_.pending.take(command.ne());
+}
+
+Response Channels::manage_channel(const Command& command) {
+    require(command.cla().secure_messaging() == SecureMessaging::none, sw::secure_messaging_not_supported);
+    require(!command.cla().chained(), sw::chaining_not_supported);
+    require(command.p1() == open_channel || command.p1() == close_channel, sw::incorrect_p1_p2);
+    require(command.p2() < channel_count, sw::incorrect_p1_p2);
+    require(command.data().empty(), sw::wrong_length);
+    return command.p1() == open_channel ? open(command) : close(command.p2() != 0 ? command.p2() : command.channel());
+}
+
+Response Channels::open(const Command& command) {
+    const bool card_chooses = command.p2() == 0;
+    const auto first_closed = std::ranges::find(channels_, false, &State::open) - channels_.begin();
+    const Channel channel = card_chooses ? low_byte(first_closed) : command.p2();
+    require(!card_chooses || command.ne() > 0, sw::wrong_le(1));
+    require(channel < channel_count, sw::function_not_supported);
+    require(!channels_.at(channel).open, sw::incorrect_p1_p2);
+
+    // From channel 0 the new channel gets the default applet if that is free; from another, that channel's applet.
+    const bool from_basic = command.channel() == 0;
+    Instance* instance = from_basic ? instances_.default_instance() : selected(command.channel());
+    if (instance != nullptr && can_join_another_channel(*instance)) {
+        require(try_select(*instance, channel), sw::selection_refused);
+    } else {
+        require(instance == nullptr || from_basic, sw::conditions_not_satisfied);
+    }
+    channels_.at(channel).open = true;
+    return card_chooses ? Bytes{channel} : Bytes{};
+}
+
+Response Channels::close(Channel channel) {
+    require(channel != 0, sw::function_not_supported);
+    require(channels_.at(channel).open, sw::channel_not_supported);
+    deselect(channel);
+    channels_.at(channel).open = false;
+    return sw::ok;
+}
+
+}  // namespace cardvm::vm

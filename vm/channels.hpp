@@ -1,0 +1,44 @@
+// Logical channels and selection by AID: which applet gets a command (Java Card RE specification, chapter 4).
+#pragma once
+
+#include "instances.hpp"
+
+namespace cardvm::vm {
+
+class Channels {
+public:
+    Channels(Chip& chip, Instances& instances) : chip_{chip}, instances_{instances} {}
+
+    /// Opens channel 0, with the default applet.
+    void power_on();
+    /// Forgets all, and tells no applet.
+    void power_off() { channels_ = {}; }
+    /// After every applet has been stopped, selects anew those that were selected.
+    void select_again();
+
+    /// Throws what the applet throws.
+    [[nodiscard]] Response route(const Command& command);
+    [[nodiscard]] Instance* selected(Channel channel) const { return channels_.at(channel).instance; }
+
+private:
+    struct State {
+        bool open = false;
+        Instance* instance = nullptr;
+    };
+
+    [[nodiscard]] Instance* named_by(const Command& command);
+    [[nodiscard]] Response select(Instance& instance, const Command& command);
+    [[nodiscard]] bool try_select(Instance& instance, Channel channel);
+    void deselect(Channel channel);
+    [[nodiscard]] Response get_response(const Command& command);
+
+    [[nodiscard]] Response manage_channel(const Command& command);
+    [[nodiscard]] Response open(const Command& command);
+    [[nodiscard]] Response close(Channel channel);
+
+    Chip& chip_;
+    Instances& instances_;
+    std::array<State, channel_count> channels_{};
+};
+
+}  // namespace cardvm::vm

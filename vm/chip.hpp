@@ -1,0 +1,22 @@
+// What all the instances on one card share.
+#pragma once
+
+#include <cardvm/catalog.hpp>
+
+#include "memory/store.hpp"
+
+namespace cardvm::vm {
+
+struct Chip {
+    Store store;
+    Random random;
+    Protocol protocol;
+    std::shared_ptr<Catalog> catalog;
+    std::function<void(std::string_view)> log;
+    crypto::KeyCache keys{};
+    PendingResponse pending{};
+    /// Whether the card itself is at work. A change that the host makes at any other time is settled at once.
+    bool busy = false;
+};
+
+}  // namespace cardvm::vm

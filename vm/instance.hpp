@@ -1,0 +1,61 @@
+// One installed applet: its entry in the registry, its services and, once it is needed, the applet object.
+#pragma once
+
+#include "card_record.hpp"
+#include "chip.hpp"
+
+namespace cardvm::vm {
+
+class Instances;
+
+class Instance final : public Services {
+public:
+    Instance(Chip& chip, Instances& instances, const Aid& aid);
+    virtual ~Instance() = default;
+
+    /// Nothing once the instance is deleted.
+    [[nodiscard]] const std::optional<InstanceRecord>& record() const { return record_; }
+    void set_record(std::optional<InstanceRecord> record);
+    [[nodiscard]] const AppletType& type() const { return *type_; }
+
+    /// Constructs the applet if this is its first use since power-on.
+    [[nodiscard]] Applet& applet() { return applet_ ? *applet_ : construct(); }
+    /// Destroys the applet, as power-off does.
+    void stop();
+    [[nodiscard]] Status status_for(Condition condition) const;
+
+    [[nodiscard]] bool selected() const { return selections_ > 0; }
+    [[nodiscard]] bool lent() const;
+    [[nodiscard]] bool select(Channel channel);
+    void deselect(Channel channel);
+
+    [[nodiscard]] const Aid& aid() const override { return aid_; }
+    [[nodiscard]] Memory& memory() override { return memory_; }
+    [[nodiscard]] Random& random() override { return chip_.random; }
+    [[nodiscard]] crypto::Key key(crypto::Cipher cipher, ByteView key) override { return chip_.keys.get(cipher, key); }
+    [[nodiscard]] Protocol protocol() const override { return chip_.protocol; }
+    [[nodiscard]] PendingResponse& pending() override { return chip_.pending; }
+    [[nodiscard]] bool strikes(Fault fault) override;
+    [[nodiscard]] Registry* registry() override;
+    void on_deselect(std::function<void()> action) override { deselect_actions_.push_back(std::move(action)); }
+
+private:
+    std::shared_ptr<Shareable> request_shareable(const Aid& server) override;
+    Applet& construct();
+    void clear_if_unselected();
+
+    Chip& chip_;
+    Instances& instances_;
+    Aid aid_;
+    Memory& memory_;
+    std::optional<InstanceRecord> record_;
+    const AppletType* type_ = nullptr;
+
+    std::vector<std::function<void()>> deselect_actions_;
+    std::vector<std::weak_ptr<Shareable>> loans_;
+    unsigned selections_ = 0;
+    bool constructing_ = false;
+    std::unique_ptr<Applet> applet_;
+};
+
+}  // namespace cardvm::vm

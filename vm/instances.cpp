@@ -1,0 +1,254 @@
+#include "instances.hpp"
+
+#include "profile.hpp"
+
+namespace cardvm::vm {
+namespace {
+
+constexpr std::string_view instance_prefix = "instance/";
+constexpr std::string_view default_cell = "default";
+constexpr std::string_view locked_cell = "locked";
+
+/// Runs an applet's `install` or `migrate`. What it throws gets `context` in front, and keeps its condition.
+void with_context(const std::string& context, const std::function<void()>& work) {
+    try {
+        work();
+    } catch (const PowerLoss&) {
+        throw;
+    } catch (const ServiceError& error) {
+        throw ServiceError{error.condition(), message(context, ": ", error.what())};
+    } catch (const StatusError& error) {
+        throw Error{message(context, ": it refused with ", to_hex(error.status()), " (", meaning(error.status()), ")")};
+    } catch (const std::exception& error) {
+        throw Error{message(context, ": ", error.what())};
+    }
+}
+
+}  // namespace
+
+Instances::Instances(Chip& chip) : chip_{chip}, memory_{chip.store.memory(card_owner)} {}
+
+Instances::~Instances() { stop_all(); }
+
+void Instances::stop_all() {
+    for (auto& [aid, instance] : index_) {
+        instance.stop();
+    }
+}
+
+Instance& Instances::slot(const Aid& aid) { return index_.try_emplace(aid, chip_, *this, aid).first->second; }
+
+Instances::Index& Instances::index() {
+    if (rollbacks_ != memory_.rollbacks()) {
+        for (auto& [aid, instance] : index_) {
+            instance.set_record(std::nullopt);
+        }
+        const std::vector<std::string> names = memory_.names(instance_prefix);
+        if (names.size() > max_instances) {
+            throw Error{message("a card holds at most ", max_instances, " instances, not ", names.size())};
+        }
+        for (const std::string& name : names) {
+            slot(Aid{std::string_view{name}.substr(instance_prefix.size())})
+                .set_record(InstanceRecord::decode(memory_.cell(name).read()));
+        }
+        count_ = names.size();
+        rollbacks_ = memory_.rollbacks();
+    }
+    return index_;
+}
+
+Instance* Instances::get(const Aid& aid) {
+    const auto found = index().find(aid);
+    return found != index_.end() && found->second.record() ? &found->second : nullptr;
+}
+
+Instance& Instances::existing(const Aid& aid) {
+    Instance* instance = get(aid);
+    if (instance == nullptr) {
+        throw ServiceError{Condition::no_such_instance, message("the card has no instance ", to_hex(aid))};
+    }
+    return *instance;
+}
+
+bool Instances::selectable(const Instance& instance) {
+    const auto& record = instance.record();
+    return record && !record->locked && (record->privileged || !memory_.cell(locked_cell).exists());
+}
+
+Instance* Instances::match(ByteView prefix, const Instance* after) {
+    const bool continues = after != nullptr && after->aid().view().starts_with(prefix);
+    auto entry = continues ? index().upper_bound(after->aid()) : index().lower_bound(prefix);
+    for (; entry != index_.end() && entry->first.view().starts_with(prefix); ++entry) {
+        if (selectable(entry->second)) {
+            return &entry->second;
+        }
+    }
+    return nullptr;
+}
+
+Instance* Instances::first_privileged() {
+    for (auto& [aid, instance] : index()) {
+        if (selectable(instance) && instance.record()->privileged) {
+            return &instance;
+        }
+    }
+    return nullptr;
+}
+
+Instance* Instances::default_instance() {
+    const ByteView aid = memory_.cell(default_cell).read();
+    Instance* named = Aid::fits(aid) ? get(Aid{aid}) : nullptr;
+    if (named != nullptr && selectable(*named)) {
+        return named;
+    }
+    // As in GlobalPlatform, the card manager stands in for a default that is locked away.
+    return named != nullptr || memory_.cell(locked_cell).exists() ? first_privileged() : nullptr;
+}
+
+InstanceInfo Instances::info(Instance& instance) {
+    const InstanceRecord& record = *instance.record();
+    return {.aid = instance.aid(),
+            .applet = record.applet,
+            .quota = record.quota,
+            .used = instance.memory().used(),
+            .locked = record.locked,
+            .privileged = record.privileged,
+            .is_default = memory_.cell(default_cell).read() == instance.aid()};
+}
+
+std::vector<InstanceInfo> Instances::instances() {
+    std::vector<InstanceInfo> infos;
+    for (auto& [aid, instance] : index()) {
+        if (instance.record()) {
+            infos.push_back(info(instance));
+        }
+    }
+    return infos;
+}
+
+std::optional<InstanceInfo> Instances::find(const Aid& aid) {
+    Instance* instance = get(aid);
+    return instance == nullptr ? std::nullopt : std::optional{info(*instance)};
+}
+
+std::size_t Instances::free_memory() const {
+    return chip_.store.capacity() - std::min(chip_.store.used(), chip_.store.capacity());
+}
+
+void Instances::atomically(const std::function<void()>& change) {
+    const auto settle = [this] {
+        if (!chip_.busy) {
+            chip_.store.settle();
+        }
+    };
+    try {
+        Transaction transaction{memory_};
+        change();
+        transaction.commit();
+    } catch (...) {
+        settle();
+        throw;
+    }
+    settle();
+}
+
+void Instances::store(Instance& instance, std::optional<InstanceRecord> record) {
+    const Cell cell = memory_.cell(message(instance_prefix, to_hex(instance.aid())));
+    if (record) {
+        cell.write(record->encode());
+    } else {
+        cell.erase();
+    }
+    count_ = count_ + (record ? 1 : 0) - (instance.record() ? 1 : 0);
+    instance.set_record(std::move(record));
+}
+
+Aid Instances::install_as(const InstallRequest& request, bool privileged) {
+    const AppletType& type = chip_.catalog->find(request.applet);
+    const Aid aid = request.aid.value_or(type.aid());
+    with_context(message("cannot install ", type.manifest.name, " as ", to_hex(aid)), [&] {
+        if (get(aid) != nullptr) {
+            throw ServiceError{Condition::aid_in_use};
+        }
+        if (count_ >= max_instances) {
+            throw ServiceError{Condition::memory_full, message("a card holds at most ", max_instances, " instances")};
+        }
+        const Config settings = Config{}.merged_with(request.settings ? *request.settings : default_settings(type));
+        if (!settings.is_map()) {
+            static_cast<void>(settings.entries());  // passes if it is blank, and else says what was expected
+        }
+        Instance& instance = slot(aid);
+        instance.stop();
+        atomically([&] {
+            store(instance, InstanceRecord{.applet = std::string{type.manifest.name},
+                                           .state_version = type.manifest.state_version,
+                                           .quota = std::min(request.quota, CardRecord::max_capacity),
+                                           .privileged = privileged});
+            if (type.install != nullptr) {
+                type.install({instance.memory(), aid, settings, request.parameters});
+            }
+            settings.reject_unknown_keys();
+        });
+    });
+    return aid;
+}
+
+void Instances::remove(const Aid& aid) {
+    Instance& instance = existing(aid);
+    if (instance.selected() || instance.lent()) {
+        throw ServiceError{Condition::instance_in_use,
+                           message("cannot delete ", to_hex(aid), ": ",
+                                   instance.selected() ? "it is selected" : "another instance holds its interface")};
+    }
+    instance.stop();
+    atomically([&] {
+        if (const Cell cell = memory_.cell(default_cell); cell.read() == aid) {
+            cell.erase();
+        }
+        instance.memory().erase_all({});
+        store(instance, std::nullopt);
+    });
+}
+
+void Instances::set_locked(const Aid& aid, bool locked) {
+    Instance& instance = existing(aid);
+    InstanceRecord record = *instance.record();
+    record.locked = locked;
+    atomically([&] { store(instance, record); });
+}
+
+void Instances::set_default(const std::optional<Aid>& aid) {
+    const Cell cell = memory_.cell(default_cell);
+    atomically([&] { aid ? cell.write(existing(*aid).aid()) : cell.erase(); });
+}
+
+void Instances::set_card_locked(bool locked) {
+    const Cell cell = memory_.cell(locked_cell);
+    atomically([&] { locked ? cell.write(Bytes{1}) : cell.erase(); });
+}
+
+void Instances::migrate() {
+    atomically([this] {
+        for (auto& entry : index()) {
+            Instance& instance = entry.second;
+            if (!instance.record() || instance.record()->state_version == instance.type().manifest.state_version) {
+                continue;
+            }
+            const AppletType& type = instance.type();
+            InstanceRecord record = *instance.record();
+            const std::uint32_t from = std::exchange(record.state_version, type.manifest.state_version);
+            with_context(message(to_hex(instance.aid()), " holds version ", from, " of the state of ", record.applet,
+                                 ", whose module has version ", record.state_version),
+                         [&] {
+                             if (from > record.state_version || type.migrate == nullptr) {
+                                 throw Error{from > record.state_version ? "it needs a newer module"
+                                                                         : "the module has no migration"};
+                             }
+                             type.migrate(instance.memory(), from);
+                         });
+            store(instance, record);
+        }
+    });
+}
+
+}  // namespace cardvm::vm

@@ -1,0 +1,60 @@
+// The registry: which instances a card has, kept in the memory `card` and indexed in RAM.
+#pragma once
+
+#include <cardvm/registry.hpp>
+
+#include "instance.hpp"
+
+namespace cardvm::vm {
+
+class Instances final : public Registry {
+public:
+    explicit Instances(Chip& chip);
+    virtual ~Instances();
+
+    [[nodiscard]] std::vector<InstanceInfo> instances() override;
+    [[nodiscard]] std::optional<InstanceInfo> find(const Aid& aid) override;
+    [[nodiscard]] std::vector<const AppletType*> applets() override { return chip_.catalog->all(); }
+    [[nodiscard]] std::size_t free_memory() const override;
+    Aid install(const InstallRequest& request) override { return install_as(request, false); }
+    void remove(const Aid& aid) override;
+    void set_locked(const Aid& aid, bool locked) override;
+    void set_default(const std::optional<Aid>& aid) override;
+    void set_card_locked(bool locked) override;
+
+    /// Only a profile grants the privilege.
+    Aid install_as(const InstallRequest& request, bool privileged);
+    /// Brings each instance's memory to its applet's state version, all or none.
+    void migrate();
+
+    /// Null if there is none.
+    [[nodiscard]] Instance* get(const Aid& aid);
+    /// The first selectable instance whose AID starts with `prefix` and, if given, comes after that of `after`.
+    [[nodiscard]] Instance* match(ByteView prefix, const Instance* after = nullptr);
+    [[nodiscard]] Instance* first_privileged();
+    [[nodiscard]] Instance* default_instance();
+
+    /// Destroys every applet.
+    void stop_all();
+
+private:
+    /// An Instance stays, even when deleted, as long as the card does: a channel or a rollback may still need it.
+    using Index = std::map<Aid, Instance, std::less<>>;
+
+    /// Reads the records again if a rollback has outdated them.
+    Index& index();
+    Instance& slot(const Aid& aid);
+    Instance& existing(const Aid& aid);
+    void store(Instance& instance, std::optional<InstanceRecord> record);
+    void atomically(const std::function<void()>& change);
+    [[nodiscard]] bool selectable(const Instance& instance);
+    [[nodiscard]] InstanceInfo info(Instance& instance);
+
+    Chip& chip_;
+    Memory& memory_;
+    Index index_;
+    std::size_t count_ = 0;
+    std::uint64_t rollbacks_ = UINT64_MAX;
+};
+
+}  // namespace cardvm::vm

@@ -1,0 +1,13 @@
+// Making a card from its profile.
+#pragma once
+
+#include <cardvm/card.hpp>
+
+#include "profile.hpp"
+
+namespace cardvm::vm {
+
+/// Installs and personalises each instance. `options` has its catalog and its log.
+[[nodiscard]] Snapshot issue(Profile profile, const CardOptions& options);
+
+}  // namespace cardvm::vm

@@ -1,0 +1,182 @@
+#include "machine.hpp"
+
+namespace cardvm::vm {
+namespace {
+
+std::string protocol_list(const CardRecord& card) {
+    std::string names;
+    for (const Protocol protocol : card.protocols) {
+        names += message(names.empty() ? "" : ", ", to_string(protocol));
+    }
+    return names;
+}
+
+Protocol choose_protocol(const CardRecord& card, std::optional<Protocol> wanted) {
+    if (wanted && std::ranges::find(card.protocols, *wanted) == card.protocols.end()) {
+        throw Error{message("the card does not offer ", to_string(*wanted), ", only ", protocol_list(card))};
+    }
+    return wanted.value_or(card.protocols.front());
+}
+
+class BusyScope {
+public:
+    explicit BusyScope(Chip& chip) : chip_{chip} { chip_.busy = true; }
+    BusyScope(const BusyScope&) = delete;
+    BusyScope& operator=(const BusyScope&) = delete;
+    ~BusyScope() { chip_.busy = false; }
+
+private:
+    Chip& chip_;
+};
+
+}  // namespace
+
+Machine::Machine(const Snapshot& snapshot, const CardOptions& options, std::unique_ptr<Backing> backing)
+    : record_{CardRecord::read(snapshot)},
+      chip_{Store{snapshot, std::move(backing)}, options.random, choose_protocol(record_, options.protocol),
+            options.catalog, options.log} {
+    chip_.store.set_capacity(record_.capacity);
+    instances_.migrate();
+}
+
+void Machine::power_off() {
+    powered_ = false;
+    channels_.power_off();
+    instances_.stop_all();
+    delivery_.forget();
+}
+
+Bytes Machine::reset() {
+    power_off();
+    static_cast<void>(settle());
+    chip_.store.power_on();
+    powered_ = true;
+    const BusyScope busy{chip_};
+    channels_.power_on();
+    static_cast<void>(settle());
+    throw_if_torn();
+    return atr();
+}
+
+void Machine::restore(const Snapshot& snapshot) {
+    CardRecord record = CardRecord::read(snapshot);
+    choose_protocol(record, chip_.protocol);
+    power_off();
+    chip_.store.power_on();
+    chip_.store.faults() = {};
+    chip_.store.restore(snapshot);
+    chip_.store.settle();
+    record_ = std::move(record);
+    chip_.store.set_capacity(record_.capacity);
+    instances_.migrate();
+    reset();
+}
+
+Response Machine::transmit(ByteView command) {
+    if (!powered()) {
+        throw PowerLoss{};
+    }
+    const std::optional<Command> parsed = delivery_.accept(command);
+    const BusyScope busy{chip_};
+    Response response = parsed ? answer(*parsed) : sw::wrong_length;
+    if (parsed) {
+        if (!chip_.store.settled() && !settle()) {
+            response = status_for(parsed->channel(), Condition::memory_failure);
+        }
+        throw_if_torn();
+        const Instance* instance = channels_.selected(parsed->channel());
+        delivery_.fit(*parsed, instance == nullptr ? nullptr : &instance->type().manifest, response);
+    }
+    return response;
+}
+
+Response Machine::answer(const Command& command) {
+    try {
+        return delivery_.is_resend() ? chip_.pending.take(command.ne()) : channels_.route(command);
+    } catch (const StatusError& error) {
+        return error.status();
+    } catch (const ServiceError& error) {
+        return status_for(command.channel(), error.condition());
+    } catch (const std::exception& error) {
+        return answer_failure(command, error.what());
+    } catch (...) {
+        return answer_failure(command, "it threw something that is no exception");
+    }
+}
+
+Response Machine::answer_failure(const Command& command, std::string_view cause) {
+    if (!chip_.store.torn()) {
+        const Instance* instance = channels_.selected(command.channel());
+        chip_.log(message(instance == nullptr ? "the card" : instance->type().manifest.name, " answers ",
+                          to_hex(sw::unknown_error), " to ", to_hex(command.header(), " "), ": ", cause));
+    }
+    return sw::unknown_error;
+}
+
+Status Machine::status_for(Channel channel, Condition condition) const {
+    const Instance* instance = channels_.selected(channel);
+    return instance == nullptr ? iso_status(condition) : instance->status_for(condition);
+}
+
+bool Machine::settle() {
+    const bool try_spent = chip_.store.try_spent();
+    try {
+        chip_.store.settle();
+        return true;
+    } catch (const Error& error) {
+        chip_.log(error.what());
+    }
+    delivery_.forget();
+    if (try_spent) {
+        // The try is given back, so nothing that it proved may stay in RAM.
+        instances_.stop_all();
+        channels_.select_again();
+    }
+    return false;
+}
+
+void Machine::throw_if_torn() {
+    if (chip_.store.torn()) {
+        power_off();
+        throw PowerLoss{};
+    }
+}
+
+Description Machine::describe() {
+    if (!powered()) {
+        throw PowerLoss{};
+    }
+    Description card{"card"};
+    if (!record_.description.empty()) {
+        card.fact("description", record_.description);
+    }
+    card.fact("atr", ByteView{record_.atr})
+        .fact("protocols", protocol_list(record_))
+        .fact("memory used", chip_.store.used())
+        .fact("memory", record_.capacity);
+    const BusyScope busy{chip_};
+    for (const InstanceInfo& info : instances_.instances()) {
+        describe_instance(info, card.add(info.applet));
+    }
+    static_cast<void>(settle());
+    throw_if_torn();
+    return card;
+}
+
+void Machine::describe_instance(const InstanceInfo& info, Description& description) {
+    description.fact("aid", info.aid.view());
+    for (const auto& [name, holds] : {std::pair{"default", info.is_default}, std::pair{"locked", info.locked},
+                                      std::pair{"registry privilege", info.privileged}}) {
+        if (holds) {
+            description.fact(name, "yes");
+        }
+    }
+    description.fact("memory used", info.used).fact("quota", info.quota);
+    try {
+        instances_.get(info.aid)->applet().describe(description);
+    } catch (const std::exception& error) {
+        description.fact("error", error.what());
+    }
+}
+
+}  // namespace cardvm::vm

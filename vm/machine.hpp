@@ -1,0 +1,49 @@
+// A running card: power, and the path of one command from its bytes to a durable result.
+#pragma once
+
+#include <cardvm/card.hpp>
+
+#include "channels.hpp"
+#include "delivery.hpp"
+
+namespace cardvm::vm {
+
+class Machine : public CardLink {
+public:
+    /// `options` has its catalog and its log. The card starts switched off.
+    Machine(const Snapshot& snapshot, const CardOptions& options, std::unique_ptr<Backing> backing = nullptr);
+
+    Response transmit(ByteView command) final;
+    Bytes reset() final;
+    [[nodiscard]] Bytes atr() const final { return Bytes{record_.atr}; }
+    [[nodiscard]] Protocol protocol() const final { return chip_.protocol; }
+
+    void power_off();
+    [[nodiscard]] bool powered() const { return powered_ && !chip_.store.torn(); }
+    void restore(const Snapshot& snapshot);
+    /// Constructs every applet, as selecting each in turn would, and gives what they say of themselves.
+    [[nodiscard]] Description describe();
+
+    [[nodiscard]] const CardRecord& record() const { return record_; }
+    [[nodiscard]] Chip& chip() { return chip_; }
+    [[nodiscard]] Instances& instances() { return instances_; }
+    [[nodiscard]] const Channels& channels() const { return channels_; }
+
+private:
+    [[nodiscard]] Response answer(const Command& command);
+    [[nodiscard]] Response answer_failure(const Command& command, std::string_view cause);
+    [[nodiscard]] Status status_for(Channel channel, Condition condition) const;
+    /// Makes the command's writes durable. Says false if the image refused them, and they are undone.
+    [[nodiscard]] bool settle();
+    void throw_if_torn();
+    void describe_instance(const InstanceInfo& info, Description& description);
+
+    CardRecord record_;
+    Chip chip_;
+    Instances instances_{chip_};
+    Channels channels_{chip_, instances_};
+    Delivery delivery_{chip_.protocol, chip_.pending};
+    bool powered_ = false;
+};
+
+}  // namespace cardvm::vm
