@@ -1,0 +1,75 @@
+// "Selection", and the test of an access condition against the current states.
+#include "starcos.hpp"
+
+namespace cardvm::starcos {
+namespace {
+
+enum class SelectBy : Byte { file_id = 0x00, ef_id = 0x02, aid = 0x04 };
+
+Bytes padded_aid(ByteView aid) {
+    Bytes padded{aid};
+    padded.resize(aid_size, aid_padding);
+    return padded;
+}
+
+}  // namespace
+
+Response Starcos::select_file(const Command& command) {
+    const auto by = static_cast<SelectBy>(command.p1());
+    const ByteView name = command.data();
+    require((by == SelectBy::file_id || by == SelectBy::ef_id || by == SelectBy::aid) && command.p2() == 0,
+            status::incorrect_p1_p2);
+    require(by == SelectBy::aid ? !name.empty() && name.size() <= aid_size : name.size() == file_id_size,
+            status::incorrect_length);
+
+    if (by == SelectBy::ef_id || (by == SelectBy::file_id && names_ef(read_file_id(name)))) {
+        const File ef = find_ef(read_file_id(name));
+        require(edc_holds(ef.attributes().read()), status::edc_or_write_error);
+        session_->ef = ef;
+        return status::ok;
+    }
+    const File level =
+        or_refuse(by == SelectBy::aid ? files_.find_by_name(padded_aid(name)) : find_level(read_file_id(name)),
+                  status::not_found);
+    require(LevelHeader::of(level).stage != Stage::registered, status::not_found);
+    enter(level);
+    return status::ok;
+}
+
+/// The MF's state outlives any selection.
+void Starcos::enter(File level) {
+    session_->df = level.parent() ? std::optional{level} : std::nullopt;
+    session_->df_state = State::initial;
+    session_->ef.reset();
+    session_->chain.reset();
+}
+
+std::optional<File> Starcos::find_level(FileId id) const {
+    const auto mf = files_.root();
+    return !mf || id == master_file_id ? mf : mf->child(id);
+}
+
+File Starcos::find_ef(FileId id) const {
+    require(names_ef(id), status::not_found);
+    return or_refuse(or_refuse(current_level(), status::not_found).child(id), status::not_found);
+}
+
+/// Short identifier 0 is the current EF. Any other becomes current only when its command succeeds.
+File Starcos::addressed_ef(Byte short_id) const {
+    return short_id == 0 ? or_refuse(session_->ef, status::no_file_selected) : find_ef(FileId{short_id});
+}
+
+/// `level` is the current level or the MF. A condition of the MF never sees a DF's state, even from that DF.
+void Starcos::require_access(File level, AccessCondition condition) const {
+    const States states{.mf = session_->mf_state,
+                        .current = level == session_->df ? session_->df_state : session_->mf_state};
+    require(condition.holds(states) || LevelHeader::of(level).stage == Stage::initialising, status::incorrect_state);
+}
+
+/// The lock is an operation mode: it overrides the conditions, and binds before CREATE End too.
+void Starcos::require_ef_access(File ef, EfHeader header, EfAccess access) const {
+    require(!header.locked() || access == EfAccess::unlock, status::file_locked);
+    require_access(or_refuse(ef.parent(), status::system_error), header.condition(access));
+}
+
+}  // namespace cardvm::starcos
