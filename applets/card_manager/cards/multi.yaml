@@ -1,0 +1,27 @@
+# A card with several applets, and a GlobalPlatform card manager to install and delete more.
+# All its keys are published test keys.
+description: The card manager (default) and one instance of each of the five applets
+atr: 3B 85 80 01 6D 75 6C 74 69 6D   # T=0 and T=1; the historical bytes spell "multi"
+protocols: [t1, t0]
+default: card_manager
+instances:
+  - applet: card_manager
+    aid: A000000151000000
+    privileges: [registry]           # without it, the manager can neither see nor change other instances
+    settings:
+      life_cycle: op_ready           # or initialized, or secured
+      diversification_data: 0000 0000 0000 0001 0001
+      key_sets:                      # the first answers to key version 00
+        - version: "30"
+          protocol: scp03
+          i: "60"                    # a random challenge, R-MAC and response encryption; 70 derives the challenge
+          key: 404142434445464748494A4B4C4D4E4F   # for all three; or give enc, mac and dek
+        - version: "20"
+          protocol: scp02
+          i: "15"                    # a random challenge; 55 derives it
+          key: 404142434445464748494A4B4C4D4E4F
+
+  # Each of these starts as it does on the built-in card that `like` names, with the same AID.
+  - {applet: en726_sm, like: en726-sm}
+  - {applet: starcos, like: starcos}
+  - {applet: uicc_secure_channel, like: uicc}
