@@ -1,0 +1,107 @@
+// `cardvm test`: regression suites.
+#include <iostream>
+
+#include "cli/card_options.hpp"
+#include "cli/subcommand.hpp"
+#include "runner/console_reporter.hpp"
+#include "runner/junit_reporter.hpp"
+#include "runner/runner.hpp"
+
+namespace cardvm::tools {
+namespace {
+
+constexpr std::uint64_t max_jobs = 256;
+constexpr std::uint64_t max_seconds = 86'400;
+constexpr std::uint64_t max_mebibytes = 1'048'576;
+
+void read_shard(std::string_view text, RunOptions& options) {
+    const std::size_t slash = text.find('/');
+    const auto shards =
+        slash == std::string_view::npos ? std::nullopt : parse_number(text.substr(slash + 1), 1, SIZE_MAX);
+    const auto shard = parse_number(text.substr(0, slash), 1, shards.value_or(0));
+    if (!shard || !shards) {
+        throw UsageError{message("--shard takes I/N with I from 1 to N, such as 2/4, not '", text, "'")};
+    }
+    options.shard = *shard;
+    options.shards = *shards;
+}
+
+RunOptions read_run_options(const Arguments& arguments) {
+    RunOptions options{
+        .card = card_request(arguments),
+        .overrides_card = arguments.has("card"),
+        .filters = arguments.values("filter"),
+        .jobs = arguments.number("jobs", 1, max_jobs).value_or(1),
+    };
+    options.card.check_tearing = arguments.has("tear");
+    if (const auto shard = arguments.value("shard")) {
+        read_shard(*shard, options);
+    }
+    if (const auto seconds = arguments.number("time-limit", 1, max_seconds)) {
+        options.limits.time = std::chrono::seconds{*seconds};
+    }
+    options.limits.mebibytes = arguments.number("memory-limit", 1, max_mebibytes).value_or(options.limits.mebibytes);
+    return options;
+}
+
+std::vector<std::unique_ptr<Reporter>> make_reporters(const Arguments& arguments) {
+    using Detail = ConsoleReporter::Detail;
+    if (arguments.has("quiet") && arguments.has("trace")) {
+        throw UsageError{"--quiet and --trace exclude each other"};
+    }
+    std::vector<std::unique_ptr<Reporter>> reporters;
+    if (const auto file = arguments.value("junit")) {
+        reporters.push_back(std::make_unique<JunitReporter>(*file));
+    }
+    const Detail detail = arguments.has("trace") ? Detail::exchanges : Detail::tests;
+    reporters.push_back(std::make_unique<ConsoleReporter>(arguments.has("quiet") ? Detail::failures : detail));
+    return reporters;
+}
+
+ExitStatus run_suites(const Arguments& arguments) {
+    std::vector<std::filesystem::path> paths{arguments.operands().begin(), arguments.operands().end()};
+    if (paths.empty()) {
+        paths.push_back(short_path(data_directory() / "scripts" / "suites"));
+    }
+    CardOpener opener = card_opener(arguments);
+    const auto reporters = make_reporters(arguments);
+    Runner runner{paths, opener, read_run_options(arguments)};
+    if (arguments.has("list")) {
+        for (std::size_t index = 0; index < runner.size(); ++index) {
+            const TestResult test = runner.describe(index);
+            std::cout << printable(message(test.file, ':', test.line, ": ", test.name)) << '\n';
+        }
+        return ExitStatus::success;
+    }
+    return runner.run(reporters).failed == 0 ? ExitStatus::success : ExitStatus::check_failed;
+}
+
+}  // namespace
+
+Subcommand test_subcommand() {
+    return {
+        .name = "test",
+        .operands = "[PATH...]",
+        .summary = "Run regression suites, each test on a fresh card",
+        .details =
+            "A path is a suite or a folder of them. With none, the bundled suites run.\n"
+            "--card takes the place of each suite's own card, and an image is tested on a copy.",
+        .options = with_card_options({
+            {"filter", "TEXT", "Run only tests with this in their name or their suite's", true},
+            {"shard", "I/N", "Run only the Ith of N equal parts"},
+            {"jobs", "N", "Run this many tests at once (default: 1)"},
+            {"tear", "", "Also check that a power cut at any write leaves the card whole"},
+            {"time-limit", "SECONDS", "Fail a test that runs longer (default: 60)"},
+            {"memory-limit", "MIB", "Fail a test whose Lua takes more (default: 256)"},
+            {"junit", "FILE", "Also write the results as JUnit XML"},
+            {"quiet", "", "Show only failures and the totals"},
+            {"trace", "", "Show the exchanges of every test"},
+            {"list", "", "Name the tests, and run none"},
+        }),
+        .examples = {"cardvm test --tear", "cardvm test scripts/suites/gscis --protocol t0 --filter 'READ BINARY'",
+                     "cardvm test suites --shard 2/4 --jobs 2 --junit results.xml"},
+        .run = run_suites,
+    };
+}
+
+}  // namespace cardvm::tools

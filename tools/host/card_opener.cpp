@@ -1,0 +1,62 @@
+#include "host/card_opener.hpp"
+
+namespace cardvm::tools {
+namespace {
+
+std::shared_ptr<Connection> connect_to(std::unique_ptr<Card> card, const CardRequest& request) {
+    // Scripted only now, so that personalisation uses none of these bytes.
+    card->random().script(request.random);
+    auto connection = std::make_shared<Connection>(std::move(card), nullptr, request.number);
+    for (Observer* observer : request.observers) {
+        connection->watch(*observer);
+    }
+    if (request.check_tearing) {
+        connection->check_tearing();
+    }
+    return connection;
+}
+
+}  // namespace
+
+std::uint64_t derive_seed(std::uint64_t seed, std::uint64_t purpose) {
+    return read_number(crypto::digest(crypto::Hash::sha256, join(big_endian<8>(seed), big_endian<8>(purpose)))
+                           .view()
+                           .first(sizeof seed));
+}
+
+std::string resolve_card(const std::string& source, const std::filesystem::path& folder) {
+    std::error_code ignored;
+    if (builtin_profile(source) || !std::filesystem::is_regular_file(folder / source, ignored)) {
+        return source;
+    }
+    return (folder / source).string();
+}
+
+std::shared_ptr<Connection> CardOpener::open(const CardRequest& request) {
+    CardOptions options = card_options(request);
+    if (request.settings) {
+        options.settings = request.settings->config;
+    }
+    return connect_to(std::make_unique<Card>(request.source, std::move(options)), request);
+}
+
+std::shared_ptr<Connection> CardOpener::open_copy(const CardRequest& request) {
+    return connect_to(std::make_unique<Card>(original(request).snapshot, card_options(request)), request);
+}
+
+const CardOpener::Original& CardOpener::original(const CardRequest& request) {
+    std::pair key{request.source, request.settings ? request.settings->fingerprint : ""};
+    if (const auto found = originals_.find(key); found != originals_.end()) {
+        return found->second;
+    }
+    const auto connection = open({.source = request.source, .settings = request.settings, .seed = request.seed});
+    const Card& card = connection->simulator();
+    return originals_.emplace(std::move(key), Original{card.snapshot(), card.protocols()}).first->second;
+}
+
+CardOptions CardOpener::card_options(const CardRequest& request) const {
+    return {
+        .protocol = request.protocol, .random = request.seed ? Random{*request.seed} : Random{}, .catalog = catalog_};
+}
+
+}  // namespace cardvm::tools

@@ -1,0 +1,71 @@
+// The one place where a user's choice of card becomes a Connection.
+#pragma once
+
+#include <map>
+
+#include "host/connection.hpp"
+
+namespace cardvm::tools {
+
+inline constexpr std::string_view default_card = "multi";
+
+/// Settings that are laid over a profile's.
+struct Settings {
+    Config config;
+    /// The same for equal settings, and different for others.
+    std::string fingerprint;
+};
+
+struct CardRequest {
+    /// A built-in card's name, a profile or an image.
+    std::string source{default_card};
+    std::optional<Settings> settings{};
+    std::optional<Protocol> protocol{};
+    std::optional<std::uint64_t> seed{};
+    /// The card's first random bytes.
+    Bytes random{};
+    /// Whether each command is checked for what a power cut in it would leave.
+    bool check_tearing = false;
+    /// They must outlive the connection's use.
+    std::vector<Observer*> observers{};
+    /// Which of a script's cards this is, for the observers.
+    unsigned number = 1;
+};
+
+/// A seed for another purpose, so that two sources that follow one seed do not give the same bytes.
+[[nodiscard]] std::uint64_t derive_seed(std::uint64_t seed, std::uint64_t purpose);
+
+/// What `source` means to a script in `folder`: a built-in card, or else a file there, or else itself.
+[[nodiscard]] std::string resolve_card(const std::string& source, const std::filesystem::path& folder);
+
+class CardOpener {
+public:
+    explicit CardOpener(std::shared_ptr<Catalog> catalog = std::make_shared<Catalog>())
+        : catalog_{std::move(catalog)} {}
+
+    /// The card itself: changes to an image last.
+    [[nodiscard]] std::shared_ptr<Connection> open(const CardRequest& request);
+    /// A copy in memory. Each distinct card is read and personalised only once.
+    [[nodiscard]] std::shared_ptr<Connection> open_copy(const CardRequest& request);
+    /// The protocols that a copy would offer.
+    [[nodiscard]] const std::vector<Protocol>& protocols(const CardRequest& request) {
+        return original(request).protocols;
+    }
+
+    [[nodiscard]] Catalog& catalog() const { return *catalog_; }
+
+private:
+    struct Original {
+        Snapshot snapshot;
+        std::vector<Protocol> protocols;
+    };
+
+    const Original& original(const CardRequest& request);
+    [[nodiscard]] CardOptions card_options(const CardRequest& request) const;
+
+    std::shared_ptr<Catalog> catalog_;
+    /// By source and the settings' fingerprint.
+    std::map<std::pair<std::string, std::string>, Original> originals_;
+};
+
+}  // namespace cardvm::tools

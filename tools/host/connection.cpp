@@ -1,0 +1,107 @@
+#include "host/connection.hpp"
+
+#include "host/console.hpp"
+#include "host/trace.hpp"
+
+namespace cardvm::tools {
+
+Bytes select_command(ByteView name, Channel channel) {
+    constexpr Byte by_name = 0x04;
+    const Byte cla = channel < 4 ? channel : low_byte(0x40U + channel - 4U);
+    return Command{{cla, iso::select, by_name, 0x00}, name, Command::max_short_ne}.encode();
+}
+
+Connection::Connection(std::unique_ptr<Card> card, std::unique_ptr<CardLink> link, unsigned number)
+    : card_{std::move(card)},
+      outer_link_{std::move(link)},
+      link_{outer_link_ ? *outer_link_ : *card_},
+      number_{number} {}
+
+Response Connection::transmit(ByteView command) {
+    look_up_applet(command);
+    Response response = transmit_or_tear(command);
+    if (command.size() > 1 && command[1] == iso::select) {
+        look_up_applet(command);
+    }
+    tell({.command = command, .data = response.data(), .status = response.status(), .applet = last_applet_});
+    if (torn_state_) {
+        report_tearing(command);
+    }
+    return response;
+}
+
+Response Connection::transmit_or_tear(ByteView command) {
+    try {
+        return link_.transmit(command);
+    } catch (const PowerLoss&) {
+        if (torn_command_.empty()) {
+            torn_command_ = Bytes{command};
+        }
+        torn_state_.reset();
+        tell({.kind = EventKind::torn, .command = command, .applet = last_applet_});
+        throw;
+    }
+}
+
+Bytes Connection::reset() {
+    torn_command_.clear();
+    Bytes answer = link_.reset();
+    tell({.kind = EventKind::reset, .data = answer});
+    if (kept_selected_) {
+        exchange(select_command(*kept_selected_));
+    }
+    return answer;
+}
+
+void Connection::note(std::string_view text) { tell({.kind = EventKind::note, .note = text}); }
+
+void Connection::keep_selected(const Aid& aid) {
+    kept_selected_ = aid;
+    exchange(select_command(aid));
+}
+
+Card& Connection::simulator() const {
+    if (!card_) {
+        throw NotSimulated{};
+    }
+    return *card_;
+}
+
+void Connection::restore(const Snapshot& snapshot) {
+    simulator().restore(snapshot);
+    note("a snapshot is restored");
+    // The card has reset itself, but the link's framing and the observers must start again too.
+    reset();
+}
+
+void Connection::tear(std::uint64_t nth) {
+    simulator().faults().arm(Fault::power_cut, nth);
+    note(message("the power will fail before write ", nth));
+}
+
+void Connection::check_tearing() {
+    simulator().check_tearing([this](const TornState& state) { torn_state_ = state; });
+}
+
+void Connection::tell(Event event) {
+    event.card = number_;
+    for (Observer* observer : observers_) {
+        observer->observe(event);
+    }
+}
+
+void Connection::look_up_applet(ByteView command) {
+    if (card_ && !command.empty()) {
+        last_applet_ = card_->selected(Class{command[0]}.channel());
+    }
+}
+
+void Connection::report_tearing(ByteView command) {
+    const TornState state = std::exchange(torn_state_, std::nullopt).value_or(TornState{});
+    throw TearingFound{message("a power cut before write ", state.write, " of ", state.writes, " in ",
+                               name_command(command, last_applet_), " leaves the card half changed",
+                               "\n  already written: ", joined(state.changed),
+                               "\n  not yet written: ", joined(state.unfinished))};
+}
+
+}  // namespace cardvm::tools

@@ -1,0 +1,74 @@
+// An opened card, as every subcommand and script sees it.
+#pragma once
+
+#include <cardvm/card.hpp>
+
+#include "host/event.hpp"
+
+namespace cardvm::tools {
+
+/// Something was asked of a real card that only a simulator can do.
+class NotSimulated final : public Error {
+public:
+    NotSimulated() : Error{"this needs a simulated card"} {}
+};
+
+/// A power cut in a command would leave the card neither as it was before nor as it is after.
+class TearingFound final : public Error {
+public:
+    using Error::Error;
+};
+
+/// A SELECT by name that asks for the FCI.
+[[nodiscard]] Bytes select_command(ByteView name, Channel channel = 0);
+
+/// A link to a card that tells its observers of all that passes.
+class Connection final : public CardLink {
+public:
+    /// Commands go through `link`, or straight to `card` if there is none. A real card has a link alone.
+    Connection(std::unique_ptr<Card> card, std::unique_ptr<CardLink> link, unsigned number = 1);
+
+    Response transmit(ByteView command) override;
+    Bytes reset() override;
+    [[nodiscard]] Bytes atr() const override { return link_.atr(); }
+    [[nodiscard]] Protocol protocol() const override { return link_.protocol(); }
+
+    /// The observer must outlive the connection's use.
+    void watch(Observer& observer) { observers_.push_back(&observer); }
+    /// Tells the observers of something that is no exchange.
+    void note(std::string_view text);
+    /// The applet that got the latest command, or null.
+    [[nodiscard]] const AppletType* last_applet() const { return last_applet_; }
+    /// The command in which the power failed since the last reset. It is empty if there is none.
+    [[nodiscard]] ByteView torn_command() const { return torn_command_; }
+    /// Selects this instance now, and after each reset.
+    void keep_selected(const Aid& aid);
+
+    [[nodiscard]] bool simulated() const { return card_ != nullptr; }
+    /// This and the rest throw NotSimulated for a real card.
+    [[nodiscard]] Card& simulator() const;
+    /// Puts persistent memory back, disarms all faults and resets the card.
+    void restore(const Snapshot& snapshot);
+    /// Cuts the power just before the `nth` persistent write or commit from now.
+    void tear(std::uint64_t nth);
+    /// From now on, `transmit` throws TearingFound after a command that a power cut could leave half done.
+    void check_tearing();
+
+private:
+    void tell(Event event);
+    void look_up_applet(ByteView command);
+    Response transmit_or_tear(ByteView command);
+    [[noreturn]] void report_tearing(ByteView command);
+
+    std::unique_ptr<Card> card_;
+    std::unique_ptr<CardLink> outer_link_;
+    CardLink& link_;
+    unsigned number_;
+    std::vector<Observer*> observers_;
+    const AppletType* last_applet_ = nullptr;
+    std::optional<Aid> kept_selected_;
+    std::optional<TornState> torn_state_;
+    Bytes torn_command_;
+};
+
+}  // namespace cardvm::tools

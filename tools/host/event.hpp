@@ -1,0 +1,82 @@
+// What happens between a terminal and a card, for those who watch: traces, reports and recordings.
+#pragma once
+
+#include <cardvm/apdu.hpp>
+#include <string>
+#include <vector>
+
+namespace cardvm {
+struct AppletType;
+}
+
+namespace cardvm::tools {
+
+enum class EventKind : std::uint8_t {
+    /// A command and its response.
+    exchange,
+    /// A command that got no response, because the power had failed or failed in it.
+    torn,
+    reset,
+    /// Something that only a simulator can do, such as restoring a snapshot.
+    note,
+};
+
+/// It views its bytes and text, which last only as long as the call that gives it.
+struct Event {
+    EventKind kind = EventKind::exchange;
+    ByteView command{};
+    /// The response's data, or the ATR after a reset.
+    ByteView data{};
+    Status status = sw::ok;
+    /// The applet that answered, where it is known.
+    const AppletType* applet = nullptr;
+    std::string_view note{};
+    /// Which of a script's cards, counted from 1.
+    unsigned card = 1;
+};
+
+class Observer {
+public:
+    Observer() = default;
+    Observer(const Observer&) = delete;
+    Observer& operator=(const Observer&) = delete;
+    virtual ~Observer() = default;
+
+    virtual void observe(const Event& event) = 0;
+};
+
+/// An Event that owns its bytes.
+class StoredEvent {
+public:
+    StoredEvent() = default;
+    explicit StoredEvent(const Event& event) { assign(event); }
+
+    /// Reuses the storage that it has.
+    void assign(const Event& event);
+    [[nodiscard]] Event view() const;
+
+private:
+    /// Only the sizes of its views mean anything.
+    Event shape_;
+    std::vector<Byte> storage_;
+};
+
+/// Keeps the latest events, in bounded memory.
+class EventLog final : public Observer {
+public:
+    static constexpr std::size_t capacity = 256;
+
+    void observe(const Event& event) override { ring_[total_++ % capacity].assign(event); }
+    void clear() { total_ = 0; }
+
+    /// How many events there were, kept or not.
+    [[nodiscard]] std::size_t total() const { return total_; }
+    /// Oldest first.
+    [[nodiscard]] std::vector<StoredEvent> latest() const;
+
+private:
+    std::vector<StoredEvent> ring_{capacity};
+    std::size_t total_ = 0;
+};
+
+}  // namespace cardvm::tools

@@ -1,0 +1,187 @@
+#include "runner/worker_pool.hpp"
+
+#include <poll.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cardvm/error.hpp>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+#include <iostream>
+#include <list>
+#include <optional>
+#include <system_error>
+#include <vector>
+
+namespace cardvm::tools {
+namespace {
+
+/// What a worker sends before a job's data.
+struct ReplyHeader {
+    std::size_t size;
+    std::size_t retires;
+};
+
+[[noreturn]] void fail_system_call(const char* what) { throw std::system_error{errno, std::generic_category(), what}; }
+
+/// Repeats a transfer until `size` bytes have passed. Gives false if the other end is gone.
+template <typename Transfer>
+bool transfer_all(std::size_t size, Transfer transfer) {
+    for (std::size_t done = 0; done < size;) {
+        const ssize_t count = transfer(done, size - done);
+        if (count > 0) {
+            done += static_cast<std::size_t>(count);
+        } else if (count == 0 || errno != EINTR) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool send_all(int socket, const void* data, std::size_t size) {
+    return transfer_all(size, [&](std::size_t done, std::size_t left) {
+        return send(socket, static_cast<const char*>(data) + done, left, MSG_NOSIGNAL);
+    });
+}
+
+bool receive_all(int socket, void* data, std::size_t size) {
+    return transfer_all(size, [&](std::size_t done, std::size_t left) {
+        return recv(socket, static_cast<char*>(data) + done, left, 0);
+    });
+}
+
+void flush_all_output() {
+    std::cout.flush();
+    std::fflush(nullptr);
+}
+
+/// A worker's life. It is `noexcept` so that no exception can unwind into the frames copied from the parent.
+[[noreturn]] void serve_jobs(int socket, const Jobs& jobs) noexcept {
+    // The worker sets its own alarm, so it ends even if the parent was killed.
+    std::signal(SIGALRM, SIG_DFL);
+    for (std::size_t job = 0; receive_all(socket, &job, sizeof job);) {
+        alarm(static_cast<unsigned>(jobs.deadline.count()));
+        const JobOutput output = jobs.run(job);
+        alarm(0);
+        flush_all_output();
+        const ReplyHeader header{output.data.size(), output.retires_worker ? 1U : 0U};
+        std::string reply(sizeof header, '\0');
+        std::memcpy(reply.data(), &header, sizeof header);
+        reply += output.data;
+        send_all(socket, reply.data(), reply.size());
+    }
+    std::exit(EXIT_SUCCESS);
+}
+
+class Worker {
+public:
+    Worker(const Jobs& jobs, const std::list<Worker>& others) {
+        std::array<int, 2> ends{};
+        if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+            fail_system_call("cannot connect to a process for tests");
+        }
+        flush_all_output();
+        process_ = fork();
+        if (process_ == 0) {
+            close(ends[0]);
+            for (const Worker& other : others) {
+                close(other.socket_);
+            }
+            serve_jobs(ends[1], jobs);
+        }
+        close(ends[1]);
+        socket_ = ends[0];
+        if (process_ < 0) {
+            close(socket_);
+            fail_system_call("cannot start a process for tests");
+        }
+    }
+    Worker(const Worker&) = delete;
+    Worker& operator=(const Worker&) = delete;
+
+    ~Worker() {
+        close(socket_);
+        if (process_ > 0) {
+            if (job_) {
+                kill(process_, SIGKILL);
+            }
+            wait_for_end();
+        }
+    }
+
+    [[nodiscard]] int socket() const { return socket_; }
+
+    void start(std::size_t job) {
+        job_ = job;
+        // If the worker is gone, `finish` finds out.
+        send_all(socket_, &job, sizeof job);
+    }
+
+    /// Hands on the job's output or its loss, and says whether the worker can take another.
+    bool finish(const Jobs& jobs) {
+        const std::size_t job = job_.value_or(0);
+        job_.reset();
+        if (ReplyHeader header{}; receive_all(socket_, &header, sizeof header)) {
+            if (std::string data(header.size, '\0'); receive_all(socket_, data.data(), data.size())) {
+                jobs.done(job, data);
+                return header.retires == 0;
+            }
+        }
+        const int status = wait_for_end();
+        if (WIFSIGNALED(status)) {
+            const int signal = WTERMSIG(status);
+            jobs.lost(job,
+                      {signal == SIGALRM, message("it was killed by signal ", signal, " (", strsignal(signal), ")")});
+        } else {
+            jobs.lost(job, {false, message("it exited with status ", WEXITSTATUS(status))});
+        }
+        return false;
+    }
+
+private:
+    int wait_for_end() {
+        int status = 0;
+        while (waitpid(process_, &status, 0) < 0 && errno == EINTR) {
+        }
+        process_ = 0;
+        return status;
+    }
+
+    pid_t process_ = 0;
+    int socket_ = -1;
+    std::optional<std::size_t> job_;
+};
+
+}  // namespace
+
+void run_jobs(const Jobs& jobs) {
+    std::list<Worker> workers;
+    std::vector<pollfd> sockets;
+    for (std::size_t next = 0; next < jobs.count || !workers.empty();) {
+        while (next < jobs.count && workers.size() < jobs.workers) {
+            workers.emplace_back(jobs, workers).start(next++);
+        }
+        sockets.clear();
+        for (const Worker& worker : workers) {
+            sockets.push_back({worker.socket(), POLLIN, 0});
+        }
+        if (poll(sockets.data(), sockets.size(), -1) < 0 && errno != EINTR) {
+            fail_system_call("cannot wait for the tests");
+        }
+        auto worker = workers.begin();
+        for (const pollfd& socket : sockets) {
+            if (socket.revents == 0) {
+                ++worker;
+            } else if (worker->finish(jobs) && next < jobs.count) {
+                (worker++)->start(next++);
+            } else {
+                worker = workers.erase(worker);
+            }
+        }
+    }
+}
+
+}  // namespace cardvm::tools
