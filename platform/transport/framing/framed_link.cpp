@@ -1,0 +1,117 @@
+#include "framed_link.hpp"
+
+#include "iso_dep.hpp"
+#include "pps.hpp"
+#include "t1.hpp"
+
+namespace cardvm::transport {
+
+FramedLink::FramedLink(CardLink& card, Options options)
+    : card_{card}, options_{std::move(options)}, chip_{card}, wire_{card.protocol() == Protocol::t0} {
+    wire_.observe([this](const Transmission& transmission) {
+        frames_.push_back(transmission);
+        if (options_.observer) {
+            options_.observer(transmission);
+        }
+    });
+    activate();
+}
+
+Response FramedLink::transmit(ByteView command) {
+    frames_.clear();
+    if (deactivated_) {
+        throw TransmissionError{"an earlier frame was lost for good", TransmissionError::Outcome::deactivated};
+    }
+    if (!terminal_) {
+        activate();
+    }
+    if (protocol() == Protocol::t0) {
+        agreed_ = t0::transfer_of(command);
+    }
+    try {
+        return terminal_->transmit(command);
+    } catch (const TransmissionError& error) {
+        deactivated_ = error.outcome() == TransmissionError::Outcome::deactivated;
+        throw;
+    } catch (...) {
+        // The card failed in the middle of an exchange. It says so itself for as long as that lasts.
+        terminal_.reset();
+        throw;
+    }
+}
+
+Bytes FramedLink::reset() {
+    frames_.clear();
+    Bytes answer = card_.reset();
+    activate();
+    return answer;
+}
+
+void FramedLink::restart() {
+    frames_.clear();
+    wire_.disarm();
+    chip_.slow_down(0);
+    activate();
+}
+
+Bytes FramedLink::send_frame(ByteView frame) {
+    frames_.clear();
+    terminal_.reset();
+    agreed_.reset();
+    return deactivated_ ? Bytes{} : wire_.exchange({Bytes{frame}, "raw"});
+}
+
+Bytes FramedLink::raw_reset() {
+    frames_.clear();
+    Bytes answer = card_.reset();
+    connect_card_side();
+    return answer;
+}
+
+void FramedLink::connect_card_side() {
+    const Atr answer{atr()};
+    terminal_.reset();
+    deactivated_ = false;
+    wire_.connect(make_card_side(answer));
+    // A contactless card sends no ATR: its reader makes one up from the ATS.
+    if (protocol() != Protocol::tcl) {
+        wire_.announce(Sender::card, {answer.bytes(), "ATR"});
+    }
+}
+
+void FramedLink::activate() {
+    connect_card_side();
+    // It stays so if the terminal's side throws.
+    deactivated_ = true;
+    terminal_ = make_terminal_side(Atr{atr()});
+    deactivated_ = false;
+}
+
+std::unique_ptr<CardSide> FramedLink::make_card_side(const Atr& answer) {
+    if (protocol() == Protocol::tcl) {
+        return std::make_unique<iso_dep::Card>(chip_, answer.historical());
+    }
+    if (protocol() == Protocol::t1) {
+        return std::make_unique<PpsCard>(answer, Protocol::t1, std::make_unique<t1::Card>(chip_, answer));
+    }
+    const auto transfer = [this](Class cla, Byte ins) {
+        if (agreed_) {
+            return *agreed_;
+        }
+        return options_.transfer ? options_.transfer(cla, ins) : t0::Transfer::from_card;
+    };
+    return std::make_unique<PpsCard>(answer, Protocol::t0, std::make_unique<t0::Card>(chip_, transfer));
+}
+
+std::unique_ptr<TerminalSide> FramedLink::make_terminal_side(const Atr& answer) {
+    if (protocol() == Protocol::tcl) {
+        return std::make_unique<iso_dep::Terminal>(wire_);
+    }
+    select_protocol(wire_, answer, protocol());
+    if (protocol() == Protocol::t1) {
+        return std::make_unique<t1::Terminal>(wire_, answer);
+    }
+    return std::make_unique<t0::Terminal>(wire_);
+}
+
+}  // namespace cardvm::transport

@@ -1,0 +1,64 @@
+// A card behind both sides of its transmission protocol.
+#pragma once
+
+#include <cardvm/atr.hpp>
+#include <vector>
+
+#include "t0.hpp"
+
+namespace cardvm::transport {
+
+/// Every command and response passes through the frames of `card.protocol()`. On a sound line the results are
+/// those of `card` itself, whatever the command. Beside what `card` throws, it throws TransmissionError.
+class FramedLink final : public CardLink {
+public:
+    struct Options {
+        /// Under T=0, what P3 counts in a header that comes from `send_frame`. By default it is Le.
+        t0::Card::TransferLookup transfer{};
+        Wire::Observer observer{};
+    };
+
+    /// Activates the protocol, and leaves `card` as it is.
+    FramedLink(CardLink& card, Options options);
+
+    Response transmit(ByteView command) override;
+    Bytes reset() override;
+    [[nodiscard]] Bytes atr() const override { return card_.atr(); }
+    [[nodiscard]] Protocol protocol() const override { return card_.protocol(); }
+
+    /// Disarms all faults and activates the protocol anew, for a card that was reset behind the link's back.
+    void restart();
+
+    /// Sends bytes as one frame, and gives the card's frame or, for silence, nothing. The terminal's side does not
+    /// follow, so the next `transmit` activates the protocol anew.
+    Bytes send_frame(ByteView frame);
+    /// Resets the card, and leaves PPS, S(IFS) or RATS to `send_frame`.
+    Bytes raw_reset();
+
+    /// See Wire::arm.
+    void arm(Fate fate, std::uint64_t nth, std::size_t bit = 0) { wire_.arm(fate, nth, bit); }
+    /// See Chip::slow_down.
+    void slow_down(std::uint64_t nth) { chip_.slow_down(nth); }
+
+    /// The frames of the last command, reset or raw frame.
+    [[nodiscard]] const std::vector<Transmission>& frames() const { return frames_; }
+
+private:
+    void connect_card_side();
+    void activate();
+    [[nodiscard]] std::unique_ptr<CardSide> make_card_side(const Atr& answer);
+    [[nodiscard]] std::unique_ptr<TerminalSide> make_terminal_side(const Atr& answer);
+
+    CardLink& card_;
+    Options options_;
+    Chip chip_;
+    Wire wire_;
+    /// Null if the two sides may be out of step.
+    std::unique_ptr<TerminalSide> terminal_;
+    bool deactivated_ = false;
+    /// What both sides of T=0 know of the command that is under way.
+    std::optional<t0::Transfer> agreed_;
+    std::vector<Transmission> frames_;
+};
+
+}  // namespace cardvm::transport

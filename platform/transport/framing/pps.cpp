@@ -1,0 +1,89 @@
+#include "pps.hpp"
+
+#include <bit>
+#include <utility>
+
+#include "checksums.hpp"
+
+namespace cardvm::transport {
+namespace {
+
+constexpr Byte ppss = 0xFF;
+constexpr Byte pps1_follows = 0x10;
+constexpr Byte initial_rate = 0x11;
+
+/// PPS2 and PPS3 are read past: a card that leaves them out of its response declines them.
+struct Pps {
+    unsigned type;
+    std::optional<Byte> rate;
+
+    [[nodiscard]] static std::optional<Pps> parse(ByteView frame) {
+        if (frame.size() < 3 || frame[0] != ppss || lrc(frame) != 0) {
+            return std::nullopt;
+        }
+        const unsigned pps0 = frame[1];
+        if (frame.size() != 3 + static_cast<std::size_t>(std::popcount(pps0 & 0x70U))) {
+            return std::nullopt;
+        }
+        return Pps{pps0 & 0x0FU, (pps0 & pps1_follows) != 0 ? std::optional{frame[2]} : std::nullopt};
+    }
+
+    [[nodiscard]] Bytes encode() const {
+        const Bytes start = rate ? Bytes{ppss, low_byte(type | pps1_follows), *rate} : Bytes{ppss, low_byte(type)};
+        return join(start, lrc(start));
+    }
+};
+
+unsigned type_of(Protocol protocol) { return protocol == Protocol::t1 ? 1 : 0; }
+
+bool runs_first(const Atr& atr, Protocol protocol) {
+    const auto offered = atr.protocols();
+    return !offered.empty() && offered.front() == protocol;
+}
+
+}  // namespace
+
+void select_protocol(Wire& wire, const Atr& atr, Protocol protocol) {
+    if (!atr.offers(protocol)) {
+        throw Error{message("the ATR ", to_hex(atr.bytes()), " does not offer T=", type_of(protocol))};
+    }
+    const bool faster = atr.rate() != initial_rate;
+    if (!atr.negotiable() || (runs_first(atr, protocol) && !faster)) {
+        return;
+    }
+    const Pps request{type_of(protocol), faster ? std::optional{atr.rate()} : std::nullopt};
+    const auto response = Pps::parse(wire.exchange({request.encode(), "PPS request"}));
+    // Clause 9.3: the response echoes the type, and either echoes PPS1 or leaves it out.
+    if (!response || response->type != request.type || (response->rate && response->rate != request.rate)) {
+        throw TransmissionError{"the card did not confirm the PPS request", TransmissionError::Outcome::deactivated};
+    }
+}
+
+PpsCard::PpsCard(const Atr& atr, Protocol protocol, std::unique_ptr<CardSide> side)
+    : protocol_{protocol},
+      best_rate_{atr.rate()},
+      negotiable_{atr.negotiable()},
+      selected_{runs_first(atr, protocol)},
+      side_{std::move(side)} {}
+
+Frame PpsCard::receive(ByteView frame) {
+    if (std::exchange(negotiable_, false) && frame.starts_with(Bytes{ppss})) {
+        return answer(frame);
+    }
+    return selected_ ? side_->receive(frame) : Frame{};
+}
+
+Frame PpsCard::answer(ByteView request) {
+    auto pps = Pps::parse(request);
+    if (!pps || pps->type != type_of(protocol_)) {
+        selected_ = false;
+        return {};
+    }
+    selected_ = true;
+    if (pps->rate != best_rate_ && pps->rate != initial_rate) {
+        pps->rate.reset();
+    }
+    return {pps->encode(), "PPS response"};
+}
+
+}  // namespace cardvm::transport

@@ -1,0 +1,1 @@
+cardvm_add_tests(transport cardvm_transport)
