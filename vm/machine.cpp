@@ -1,5 +1,7 @@
 #include "machine.hpp"
 
+#include <cardvm/atr.hpp>
+
 namespace cardvm::vm {
 namespace {
 
@@ -56,6 +58,12 @@ Bytes Machine::reset() {
     static_cast<void>(settle());
     throw_if_torn();
     return atr();
+}
+
+Bytes Machine::atr() const {
+    // A contactless card has an ATS with the same historical bytes, from which its reader makes up an ATR.
+    return chip_.protocol == Protocol::tcl ? Atr::contactless(Atr{record_.atr}.historical()).bytes()
+                                           : Bytes{record_.atr};
 }
 
 void Machine::restore(const Snapshot& snapshot) {

@@ -15,7 +15,7 @@ public:
 
     Response transmit(ByteView command) final;
     Bytes reset() final;
-    [[nodiscard]] Bytes atr() const final { return Bytes{record_.atr}; }
+    [[nodiscard]] Bytes atr() const final;
     [[nodiscard]] Protocol protocol() const final { return chip_.protocol; }
 
     void power_off();

@@ -1,5 +1,6 @@
 #include "profile.hpp"
 
+#include <cardvm/atr.hpp>
 #include <cardvm/text.hpp>
 
 #include "yaml.hpp"
@@ -111,6 +112,25 @@ std::vector<Protocol> read_protocols(const Config& setting) {
     return protocols;
 }
 
+Atr read_atr(const Config& setting, const std::vector<Protocol>& protocols) {
+    const Bytes bytes = setting.bytes();
+    try {
+        Atr atr{bytes};
+        for (const Protocol protocol : protocols) {
+            if (protocol != Protocol::tcl && !atr.offers(protocol)) {
+                throw Error{message("the ATR does not offer ", to_string(protocol),
+                                    ", which is among the card's `protocols`; this one would: ",
+                                    to_hex(Atr::build(protocols, atr.historical()).bytes(), " "))};
+            }
+        }
+        return atr;
+    } catch (const Error& error) {
+        setting.fail(error.what());
+    }
+}
+
+std::vector<Byte> stored_form(const Atr& atr) { return {atr.bytes().begin(), atr.bytes().end()}; }
+
 CardRecord read_card(const Config& root) {
     CardRecord card = plain_card();
     if (const auto description = root.find("description")) {
@@ -119,17 +139,18 @@ CardRecord read_card(const Config& root) {
     if (const auto protocols = root.find("protocols")) {
         card.protocols = read_protocols(*protocols);
     }
-    if (const auto setting = root.find("atr")) {
-        const Bytes atr = setting->bytes(2, 33);
-        card.atr.assign(atr.begin(), atr.end());
-    }
+    const auto atr = root.find("atr");
+    card.atr = stored_form(atr ? read_atr(*atr, card.protocols) : Atr::build(card.protocols));
     card.capacity = root.number_or("memory", CardRecord::default_capacity, 0, CardRecord::max_capacity);
     return card;
 }
 
 }  // namespace
 
-CardRecord plain_card() { return {"", {0x3B, 0x80, 0x80, 0x01, 0x01}, {Protocol::t1, Protocol::t0}}; }
+CardRecord plain_card() {
+    const std::vector protocols{Protocol::t1, Protocol::t0};
+    return {"", stored_form(Atr::build(protocols)), protocols};
+}
 
 Profile read_profile(const Config& root, Catalog& catalog) {
     Profile profile{read_card(root), {}, {}};

@@ -90,7 +90,8 @@ TEST_CASE("on a noisy line each command is carried out exactly once, or reported
 TEST_CASE("the block protocols survive the loss of any one frame, and any two") {
     const Line line = GENERATE(lines[2], lines[4]);
     const Fate fate = GENERATE(Fate::corrupted, Fate::dropped);
-    const Bytes command = Command{{0x00, 0x2A, 0x02, 0x00}, counting(line.protocol == Protocol::t1 ? 12 : 600)}.encode();
+    const Bytes command =
+        Command{{0x00, 0x2A, 0x02, 0x00}, counting(line.protocol == Protocol::t1 ? 12 : 600)}.encode();
     for (unsigned first = 1; first <= 12; ++first) {
         for (unsigned second = first; second <= 16; ++second) {
             CAPTURE(line.atr, fate, first, second);
@@ -113,7 +114,8 @@ TEST_CASE("no raw frames keep the next command from getting through") {
             const Bytes field = dice.bytes(dice.below(3));
             const Bytes block = join(Byte{0}, dice.bytes(1), low_byte(field.size()), field);
             const Bytes content = join(dice.bytes(1), field);
-            rig.link.send_frame(line.protocol == Protocol::tcl ? join(content, crc_a(content)) : join(block, lrc(block)));
+            rig.link.send_frame(line.protocol == Protocol::tcl ? join(content, crc_a(content))
+                                                               : join(block, lrc(block)));
         }
         REQUIRE(rig.send("00 B0 0001 01") == "009000");
     }

@@ -43,7 +43,8 @@ TEST_CASE("vpcd's address") {
     CHECK(VpcdAddress{}.slot(1).text() == "127.0.0.1:35964");
     CHECK(VpcdAddress::parse("[::1]:7").host == "::1");
     CHECK(VpcdAddress::parse("[::1]:7").text() == "[::1]:7");
-    for (const char* text : {"", "localhost", "35963", ":1", "localhost:", "localhost:0", "localhost:65536", "localhost:1x"}) {
+    for (const char* text :
+         {"", "localhost", "35963", ":1", "localhost:", "localhost:0", "localhost:65536", "localhost:1x"}) {
         CHECK_THROWS_WITH(VpcdAddress::parse(text), mentions("expected HOST:PORT"));
     }
     CHECK_THROWS_WITH(VpcdAddress::parse("localhost:65535").slot(1), mentions("port 65536"));

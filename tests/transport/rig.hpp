@@ -32,7 +32,8 @@ inline Bytes counting(std::size_t count) {
 /// Answers a command with as many bytes as its P1 and P2 say.
 class CountingCard final : public CardLink {
 public:
-    CountingCard(Protocol protocol, std::string_view answer_to_reset) : protocol_{protocol}, atr_{hex(answer_to_reset)} {}
+    CountingCard(Protocol protocol, std::string_view answer_to_reset)
+        : protocol_{protocol}, atr_{hex(answer_to_reset)} {}
 
     Response transmit(ByteView command) override {
         if (!powered) {

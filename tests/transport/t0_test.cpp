@@ -13,7 +13,8 @@ TEST_CASE("T=0 carries each case of command") {
     CHECK(frames_of("00 B0 0002 02") == ">00B0000202 <B000019000");
     CHECK(frames_of("00 D6 0000 02 AABB") == ">00D6000002 <D6 >AABB <9000");
     CHECK(frames_of("00 88 0000 01 AA 08") == ">0088000001 <88 >AA <9000");
-    CHECK(rig.card.commands == std::vector{hex("00440000"), hex("00B0000202"), hex("00D6000002AABB"), hex("0088000001AA")});
+    CHECK(rig.card.commands ==
+          std::vector{hex("00440000"), hex("00B0000202"), hex("00D6000002AABB"), hex("0088000001AA")});
 }
 
 TEST_CASE("under T=0 a P3 of 00 asks for 256 bytes, and any other size is refused") {

@@ -1,6 +1,7 @@
 // T=1 (ISO/IEC 7816-3 clause 11).
-#include "rig.hpp"
 #include "transport/framing/t1.hpp"
+
+#include "rig.hpp"
 
 using namespace rig;
 
@@ -86,7 +87,9 @@ TEST_CASE("the T=1 card") {
         CHECK(answer("00 C1 01 02") == with_lrc("00 E1 01 02"));
         CHECK(answer("00 90 00") == with_lrc("00 60 02 2021"));
     }
-    SECTION("answers to the node that addressed it") { CHECK(answer("21 00 04 00440000") == with_lrc("12 00 02 9000")); }
+    SECTION("answers to the node that addressed it") {
+        CHECK(answer("21 00 04 00440000") == with_lrc("12 00 02 9000"));
+    }
     SECTION("drops a chain at S(ABORT)") {
         CHECK(answer("00 20 02 AABB") == with_lrc("00 90 00"));
         CHECK(answer("00 C2 00") == with_lrc("00 E2 00"));
@@ -108,8 +111,8 @@ TEST_CASE("the T=1 card") {
 }
 
 TEST_CASE("the T=1 terminal grants the card's new block size") {
-    ScriptedWire card{{with_lrc("00 E1 01 FE"), with_lrc("00 C1 01 03"), with_lrc("00 00 02 9000"), with_lrc("00 80 00"),
-                       with_lrc("00 40 02 9000")}};
+    ScriptedWire card{{with_lrc("00 E1 01 FE"), with_lrc("00 C1 01 03"), with_lrc("00 00 02 9000"),
+                       with_lrc("00 80 00"), with_lrc("00 40 02 9000")}};
     t1::Terminal terminal{card.wire, Atr{hex(t1_only)}};
     terminal.transmit(hex("00440000"));
     terminal.transmit(hex("00440000"));
@@ -118,7 +121,8 @@ TEST_CASE("the T=1 terminal grants the card's new block size") {
 }
 
 TEST_CASE("the T=1 terminal does not wait for ever") {
-    ScriptedWire card{{with_lrc("00 E1 01 FE"), with_lrc(GENERATE("00 C3 01 01", "00 80 00", "00 20 00", "00 00 01 90"))}};
+    ScriptedWire card{
+        {with_lrc("00 E1 01 FE"), with_lrc(GENERATE("00 C3 01 01", "00 80 00", "00 20 00", "00 00 01 90"))}};
     t1::Terminal terminal{card.wire, Atr{hex(t1_only)}};
     CHECK_THROWS_AS(terminal.transmit(hex("00440000")), TransmissionError);
 }

@@ -18,7 +18,8 @@ Reception complaint_about(const Block& block) {
 
 }  // namespace
 
-Terminal::Terminal(Wire& wire, const Atr& atr) : wire_{wire}, codec_{atr}, initial_ifsc_{atr.ifsc()}, ifsc_{atr.ifsc()} {
+Terminal::Terminal(Wire& wire, const Atr& atr)
+    : wire_{wire}, codec_{atr}, initial_ifsc_{atr.ifsc()}, ifsc_{atr.ifsc()} {
     // Rule 7.4.1: at the start of the protocol there is nothing to resynchronise.
     if (!announce_ifsd()) {
         throw TransmissionError{"the card did not answer S(IFS request)", Outcome::deactivated};

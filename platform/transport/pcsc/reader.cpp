@@ -8,7 +8,8 @@
 namespace cardvm::transport {
 namespace {
 
-constexpr std::string_view no_readers = "PC/SC has no readers; plug one in, or install vsmartcard-vpcd for virtual ones";
+constexpr std::string_view no_readers =
+    "PC/SC has no readers; plug one in, or install vsmartcard-vpcd for virtual ones";
 
 std::string explain(LONG result) {
     switch (result) {
