@@ -1,0 +1,62 @@
+#include "gscis.hpp"
+
+namespace cardvm::gscis {
+namespace {
+
+constexpr auto status_names = std::to_array<StatusName>({
+    {status::environment_not_set, "the security environment cannot be set"},
+    {status::digest_missing, "the message digest is missing"},
+    {status::digest_incorrect, "the message digest is incorrect"},
+});
+
+void describe_rules(File file, Description& description) {
+    const FileAttributes attributes = FileAttributes::of(file);
+    if (!file.is_dedicated()) {
+        description.fact("read", attributes.read.text()).fact("update", attributes.update.text());
+    }
+    if (attributes.deactivated) {
+        description.fact("state", "deactivated");
+    }
+    if (file.kind() == FileKind::transparent) {
+        description.secret("data", file.contents());
+    }
+}
+
+}  // namespace
+
+const CommandTable<Gscis>& Gscis::commands() {
+    constexpr ClassPattern iso{0x00};
+    static const CommandTable<Gscis> table{
+        {{iso, 0xA4, "SELECT", Flow::both}, &Gscis::select_file},
+        {{iso, 0xB0, "READ BINARY", Flow::out}, &Gscis::read_binary},
+        {{iso, 0xD6, "UPDATE BINARY", Flow::in}, &Gscis::update_binary},
+        {{iso, 0xC0, "GET RESPONSE", Flow::out}, &Gscis::get_response},
+        {{iso, 0x20, "VERIFY", Flow::in, Secret::command}, &Gscis::verify},
+        {{iso, 0x84, "GET CHALLENGE", Flow::out}, &Gscis::get_challenge},
+        {{iso, 0x82, "EXTERNAL AUTHENTICATE", Flow::in}, &Gscis::external_authenticate},
+        {{iso, 0x88, "INTERNAL AUTHENTICATE", Flow::both}, &Gscis::internal_authenticate},
+        {{iso, 0x22, "MANAGE SECURITY ENVIRONMENT", Flow::in}, &Gscis::manage_security_environment},
+        {{iso, 0x2A, "PERFORM SECURITY OPERATION", Flow::both}, &Gscis::perform_security_operation},
+    };
+    return table;
+}
+
+bool Gscis::select(Channel /*channel*/) {
+    session_->directory = files_.root();
+    return session_->directory.has_value();
+}
+
+Response Gscis::process(const Command& command) {
+    ++session_->commands;
+    return commands().dispatch(*this, command);
+}
+
+void Gscis::describe(Description& description) const {
+    files_.describe(description, describe_rules);
+    describe_credentials(card_.memory(), description);
+}
+
+}  // namespace cardvm::gscis
+
+CARDVM_MODULE(cardvm::gscis::Gscis, .name = "gscis", .summary = "GSC-IS 2.1 file-system card", .aid = "F043564D0501",
+              .default_card = "gscis", .le_optional = true, .statuses = cardvm::gscis::status_names)
