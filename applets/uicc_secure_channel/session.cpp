@@ -30,6 +30,7 @@ Session::Session(Services& card, SecuredApplication& application, Peer peer, Pro
 
 Response Session::transact(const Command& command) {
     const auto control = static_cast<Control>(command.p1() & control_mask);
+    require(!expired() || (control == Control::fetch_again && phase_ == Phase::answering), status::association_expired);
     if (control == Control::data) {
         return take_block(command);
     }

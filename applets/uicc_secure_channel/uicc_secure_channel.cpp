@@ -33,7 +33,17 @@ public:
         return table;
     }
 
-    Response process(const Command& command) override { return commands().dispatch(*this, command); }
+    Response process(const Command& command) override {
+        if (find_command(commands().infos(), command.cla(), command.ins()) == nullptr) {
+            // Only another applet knows its own commands, so any that is unknown here may be one of them.
+            const Endpoint* const endpoint = selection(command).endpoint();
+            if (endpoint != nullptr && endpoint->application && endpoint->channel_required) {
+                return status::secure_channel_required;
+            }
+        }
+        return commands().dispatch(*this, command);
+    }
+
     Response answer_select(const Command& command) override { return Selection::answer_for_adf(command, card_.aid()); }
 
     // The associations outlive a selection: RQ01_0221 to RQ01_0225 list all that ends them.
