@@ -25,3 +25,4 @@ instances:
   - {applet: en726_sm, like: en726-sm}
   - {applet: starcos, like: starcos}
   - {applet: uicc_secure_channel, like: uicc}
+  - {applet: gscis, like: gscis}

@@ -62,6 +62,14 @@ test("D 6.2.7 at level 33 each response is enciphered under its own counter", fu
   end
 end)
 
+test("D 6.2.6 data without padding ends the session, even under a right MAC", function(card)
+  local session = card_manager.open(card, { level = level.encryption })
+  local enc, header = session.scp.enc, hex "84 F2 80 02"
+  local data = enc:encrypt_cbc(tlv(0x4F, hex("AA"):rep(14)), enc:encrypt_ecb(bytes(bytes.zeros(15), 1)))
+  card:exchange(apdu(header, session.scp:sign(header, data), 0)):expect("69 82")
+  session:exchange("80 CA 00 66 00"):expect("69 82")
+end)
+
 test("D 6.2.7 a response without data is an R-MAC alone", function(card)
   local session = card_manager.open(card, { level = level.response_encryption })
   local raw = card:exchange(session:wrap(apdu("80 F0 40 80", common.gscis))):expect("90 00")

@@ -173,7 +173,7 @@ for _, protocol in ipairs(common.protocols) do
     options.level = level.encryption
     local session = card_manager.open(card, options)
     session.level = level.mac
-    session:exchange(apdu("80 F2 80 02", tlv(0x4F, bytes.zeros(14)), 0)):expect("69 82")
+    session:exchange(common.list_manager):expect("69 82")
   end)
 
   each("a MAC is checked even where none was agreed", function(card, options)

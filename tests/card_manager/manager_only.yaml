@@ -1,0 +1,4 @@
+description: A card manager and nothing else
+default: card_manager
+instances:
+  - like: multi
