@@ -7,7 +7,9 @@ target_link_libraries(cardvm_platform PUBLIC Boost::headers PRIVATE PkgConfig::B
 
 # The framings, vpcd and PC/SC readers. They are no part of libcardvm, which so needs neither sockets nor pcsc-lite.
 # A program that links them links libcardvm too.
-cardvm_sources(sources transport/framing transport/pcsc)
-add_library(cardvm_transport STATIC ${sources})
-target_include_directories(cardvm_transport PUBLIC include .)
-target_link_libraries(cardvm_transport PUBLIC Boost::headers PRIVATE PkgConfig::Pcsc Threads::Threads)
+if(CARDVM_PROGRAM)
+    cardvm_sources(sources transport/framing transport/pcsc)
+    add_library(cardvm_transport STATIC ${sources})
+    target_include_directories(cardvm_transport PUBLIC include .)
+    target_link_libraries(cardvm_transport PUBLIC Boost::headers PRIVATE PkgConfig::Pcsc Threads::Threads)
+endif()

@@ -1,0 +1,44 @@
+# What `cmake --install` puts where. The library finds modules and data from its own place, and everything finds the
+# library through $ORIGIN. So the folders are fixed (always lib, never lib64), and an installation can be moved.
+
+include(CMakePackageConfigHelpers)
+set(package_dir lib/cmake/cardvm)
+
+install(TARGETS cardvm_library EXPORT cardvm LIBRARY DESTINATION lib INCLUDES DESTINATION include)
+install(DIRECTORY platform/include/ vm/include/ DESTINATION include)
+
+get_target_property(applets cardvm_applets MANUALLY_ADDED_DEPENDENCIES)
+if(applets)
+    set_target_properties(${applets} PROPERTIES INSTALL_RPATH $ORIGIN/..)
+    install(TARGETS ${applets} LIBRARY DESTINATION lib/cardvm)
+    list(TRANSFORM applets REPLACE .+ applets/\\0/cards/*.yaml OUTPUT_VARIABLE patterns)
+    file(GLOB cards ${patterns})
+    install(FILES ${cards} DESTINATION share/cardvm/cards)
+endif()
+
+if(CARDVM_PROGRAM)
+    set_target_properties(cardvm PROPERTIES EXPORT_NAME program INSTALL_RPATH $ORIGIN/../lib)
+    install(TARGETS cardvm EXPORT cardvm RUNTIME DESTINATION bin)
+    install(DIRECTORY scripts/lib scripts/suites DESTINATION share/cardvm/scripts)
+    install(FILES packaging/completion.bash DESTINATION share/bash-completion/completions RENAME cardvm)
+    install(DIRECTORY docs/ DESTINATION share/doc/cardvm)
+    install(DIRECTORY examples DESTINATION share/doc/cardvm REGEX "/examples/CMakeLists[.]txt$" EXCLUDE)
+
+    set(manual ${PROJECT_BINARY_DIR}/cardvm.1)
+    add_custom_command(OUTPUT ${manual}
+        COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:cardvm> -DVERSION=${PROJECT_VERSION} -DOUTPUT=${manual}
+                -P ${PROJECT_SOURCE_DIR}/packaging/Manual.cmake
+        DEPENDS cardvm packaging/Manual.cmake packaging/cardvm.1.in
+        VERBATIM)
+    add_custom_target(cardvm_manual ALL DEPENDS ${manual})
+    install(FILES ${manual} DESTINATION share/man/man1)
+endif()
+
+install(EXPORT cardvm NAMESPACE cardvm:: FILE cardvmTargets.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(cardvmConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES packaging/cardvmConfig.cmake cmake/CardvmApplet.cmake ${PROJECT_BINARY_DIR}/cardvmConfigVersion.cmake
+        DESTINATION ${package_dir})
+
+if(PROJECT_IS_TOP_LEVEL)
+    include(packaging/Debian.cmake)
+endif()
