@@ -8,7 +8,7 @@ function(cardvm_add_tool_library folder)
     target_link_libraries(cardvm_${folder} PUBLIC ${ARGN})
 endfunction()
 
-cardvm_add_tool_library(host cardvm::cardvm)
+cardvm_add_tool_library(host cardvm_transport cardvm::cardvm)
 cardvm_add_tool_library(lua cardvm_host PkgConfig::Lua)
 cardvm_add_tool_library(runner cardvm_lua)
 cardvm_add_tool_library(cli cardvm_runner Boost::program_options Boost::json)

@@ -52,7 +52,8 @@ void revive(FramedLink& link) {
     try {
         link.reset();
     } catch (const TransmissionError&) {
-        link.restart();
+        link.disarm();
+        link.reset();
     }
 }
 

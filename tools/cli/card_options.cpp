@@ -4,8 +4,12 @@ namespace cardvm::tools {
 
 std::vector<Option> with_card_options(std::initializer_list<Option> own) {
     std::vector<Option> options{
-        card_option,        {"protocol", "t0|t1|tcl", "The protocol that the card runs (default: its profile's first)"},
-        seed_option,        {"random", "HEX", "The card's first random bytes"},
+        card_option,
+        {"reader", "NAME", "Use the card in the PC/SC reader with this name, or part of a name"},
+        {"protocol", "t0|t1|tcl", "Carry commands in this protocol's frames (default: the profile's first, unframed)"},
+        {"trace-frames", "", "Show each frame on standard error"},
+        seed_option,
+        {"random", "HEX", "The card's first random bytes"},
         applet_path_option,
     };
     options.insert(options.end(), own);
@@ -15,6 +19,13 @@ std::vector<Option> with_card_options(std::initializer_list<Option> own) {
 CardRequest card_request(const Arguments& arguments) {
     CardRequest request;
     request.source = arguments.value("card").value_or(request.source);
+    request.reader = arguments.value("reader");
+    request.trace_frames = arguments.has("trace-frames");
+    for (const std::string_view option : {"card", "random", "trace-frames", "tear", "jobs"}) {
+        if (request.reader && arguments.has(option)) {
+            throw UsageError{message("--", option, " is for simulated cards, and cannot go with --reader")};
+        }
+    }
     request.seed = arguments.number("seed", 0, UINT64_MAX);
     if (const auto name = arguments.value("protocol")) {
         request.protocol = parse_protocol(*name);

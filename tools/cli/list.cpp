@@ -1,10 +1,11 @@
-// `cardvm list`: the built-in cards and the applets that can be found.
+// `cardvm list`: the built-in cards, and the applets and readers that can be found.
 #include <cardvm/text.hpp>
 #include <iostream>
 
 #include "cli/card_options.hpp"
 #include "cli/subcommand.hpp"
 #include "host/console.hpp"
+#include "transport/pcsc/reader.hpp"
 
 namespace cardvm::tools {
 namespace {
@@ -46,6 +47,20 @@ void list_applets(Catalog& catalog) {
     std::ranges::for_each(problems, complain);
 }
 
+void list_pcsc_readers() {
+    std::cout << "\nReaders:\n";
+    try {
+        const std::vector<transport::ReaderState> readers = transport::list_readers();
+        for (const auto& [name, atr] : readers) {
+            const std::string card = !atr ? "no card" : message("a card with the ATR ", to_hex(*atr));
+            std::cout << "  " << padded(printable(name) + ' ', name_column) << card << '\n';
+        }
+        std::cout << (readers.empty() ? "  (none)\n" : "");
+    } catch (const Error& error) {
+        std::cout << "  (none: " << error.what() << ")\n";
+    }
+}
+
 ExitStatus list_all(const Arguments& arguments) {
     if (const auto name = arguments.value("profile")) {
         std::cout << builtin_profile_text(*name);
@@ -54,6 +69,7 @@ ExitStatus list_all(const Arguments& arguments) {
     CardOpener opener = card_opener(arguments);
     list_cards(opener);
     list_applets(opener.catalog());
+    list_pcsc_readers();
     return ExitStatus::success;
 }
 
@@ -63,7 +79,7 @@ Subcommand list_subcommand() {
     return {
         .name = "list",
         .operands = "",
-        .summary = "List the built-in cards and the applets",
+        .summary = "List the built-in cards, the applets and the PC/SC readers",
         .options = {{"profile", "NAME", "Print a built-in card's profile, to copy and change"}, applet_path_option},
         .examples = {"cardvm list", "cardvm list --profile gscis > my-card.yaml"},
         .run = list_all,

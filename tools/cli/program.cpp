@@ -18,6 +18,7 @@ std::vector<Subcommand> subcommands() {
         new_subcommand(),      //
         inspect_subcommand(),  //
         list_subcommand(),     //
+        serve_subcommand(),    //
     };
 }
 

@@ -26,6 +26,7 @@ Subcommand apdu_subcommand();
 Subcommand new_subcommand();
 Subcommand inspect_subcommand();
 Subcommand list_subcommand();
+Subcommand serve_subcommand();
 
 /// Writes a line to standard error, in the program's name.
 void complain(std::string_view text);

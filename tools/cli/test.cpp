@@ -33,6 +33,10 @@ RunOptions read_run_options(const Arguments& arguments) {
         .filters = arguments.values("filter"),
         .jobs = arguments.number("jobs", 1, max_jobs).value_or(1),
     };
+    options.allows_changes = arguments.has("allow-changes");
+    if (options.allows_changes && !options.card.reader) {
+        throw UsageError{"--allow-changes goes with --reader"};
+    }
     options.card.check_tearing = arguments.has("tear");
     if (const auto shard = arguments.value("shard")) {
         read_shard(*shard, options);
@@ -91,6 +95,7 @@ Subcommand test_subcommand() {
             {"shard", "I/N", "Run only the Ith of N equal parts"},
             {"jobs", "N", "Run this many tests at once (default: 1)"},
             {"tear", "", "Also check that a power cut at any write leaves the card whole"},
+            {"allow-changes", "", "With --reader, also run tests that may change the card or block it for good"},
             {"time-limit", "SECONDS", "Fail a test that runs longer (default: 60)"},
             {"memory-limit", "MIB", "Fail a test whose Lua takes more (default: 256)"},
             {"junit", "FILE", "Also write the results as JUnit XML"},

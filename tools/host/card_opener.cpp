@@ -1,5 +1,7 @@
 #include "host/card_opener.hpp"
 
+#include "transport/pcsc/reader.hpp"
+
 namespace cardvm::tools {
 namespace {
 
@@ -12,6 +14,18 @@ std::shared_ptr<Connection> connect_to(std::unique_ptr<Card> card, const CardReq
     }
     if (request.check_tearing) {
         connection->check_tearing();
+    }
+    if (request.protocol || request.trace_frames) {
+        connection->framing(request.trace_frames);
+    }
+    return connection;
+}
+
+std::shared_ptr<Connection> connect_to_reader(const std::string& name, const CardRequest& request) {
+    auto reader = std::make_unique<transport::Reader>(name, request.protocol);
+    auto connection = std::make_shared<Connection>(nullptr, std::move(reader), request.number);
+    for (Observer* observer : request.observers) {
+        connection->watch(*observer);
     }
     return connection;
 }
@@ -33,6 +47,9 @@ std::string resolve_card(const std::string& source, const std::filesystem::path&
 }
 
 std::shared_ptr<Connection> CardOpener::open(const CardRequest& request) {
+    if (request.reader) {
+        return connect_to_reader(*request.reader, request);
+    }
     CardOptions options = card_options(request);
     if (request.settings) {
         options.settings = request.settings->config;
@@ -41,6 +58,9 @@ std::shared_ptr<Connection> CardOpener::open(const CardRequest& request) {
 }
 
 std::shared_ptr<Connection> CardOpener::open_copy(const CardRequest& request) {
+    if (request.reader) {
+        throw NotSimulated{};
+    }
     return connect_to(std::make_unique<Card>(original(request).snapshot, card_options(request)), request);
 }
 

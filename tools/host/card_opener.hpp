@@ -30,6 +30,10 @@ struct CardRequest {
     std::vector<Observer*> observers{};
     /// Which of a script's cards this is, for the observers.
     unsigned number = 1;
+    /// The PC/SC reader whose card takes the place of `source`.
+    std::optional<std::string> reader{};
+    /// Whether frames are shown. They carry the commands if they are shown, or if `protocol` is given.
+    bool trace_frames = false;
 };
 
 /// A seed for another purpose, so that two sources that follow one seed do not give the same bytes.

@@ -1,6 +1,7 @@
 #include "host/connection.hpp"
 
 #include "host/console.hpp"
+#include "host/framing.hpp"
 #include "host/trace.hpp"
 
 namespace cardvm::tools {
@@ -14,7 +15,7 @@ Bytes select_command(ByteView name, Channel channel) {
 Connection::Connection(std::unique_ptr<Card> card, std::unique_ptr<CardLink> link, unsigned number)
     : card_{std::move(card)},
       outer_link_{std::move(link)},
-      link_{outer_link_ ? *outer_link_ : *card_},
+      link_{outer_link_ ? outer_link_.get() : card_.get()},
       number_{number} {}
 
 Response Connection::transmit(ByteView command) {
@@ -32,7 +33,7 @@ Response Connection::transmit(ByteView command) {
 
 Response Connection::transmit_or_tear(ByteView command) {
     try {
-        return link_.transmit(command);
+        return link_->transmit(command);
     } catch (const PowerLoss&) {
         if (torn_command_.empty()) {
             torn_command_ = Bytes{command};
@@ -45,7 +46,7 @@ Response Connection::transmit_or_tear(ByteView command) {
 
 Bytes Connection::reset() {
     torn_command_.clear();
-    Bytes answer = link_.reset();
+    Bytes answer = link_->reset();
     tell({.kind = EventKind::reset, .data = answer});
     if (kept_selected_) {
         exchange(select_command(*kept_selected_));
@@ -70,6 +71,9 @@ Card& Connection::simulator() const {
 void Connection::restore(const Snapshot& snapshot) {
     simulator().restore(snapshot);
     note("a snapshot is restored");
+    if (framing_ != nullptr) {
+        framing_->disarm();
+    }
     // The card has reset itself, but the link's framing and the observers must start again too.
     reset();
 }
@@ -81,6 +85,15 @@ void Connection::tear(std::uint64_t nth) {
 
 void Connection::check_tearing() {
     simulator().check_tearing([this](const TornState& state) { torn_state_ = state; });
+}
+
+transport::FramedLink& Connection::framing(bool trace) {
+    if (framing_ == nullptr) {
+        auto link = frame_card(simulator(), trace);
+        link_ = framing_ = link.get();
+        outer_link_ = std::move(link);
+    }
+    return *framing_;
 }
 
 void Connection::tell(Event event) {

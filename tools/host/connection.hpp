@@ -5,6 +5,10 @@
 
 #include "host/event.hpp"
 
+namespace cardvm::transport {
+class FramedLink;
+}
+
 namespace cardvm::tools {
 
 /// Something was asked of a real card that only a simulator can do.
@@ -30,8 +34,8 @@ public:
 
     Response transmit(ByteView command) override;
     Bytes reset() override;
-    [[nodiscard]] Bytes atr() const override { return link_.atr(); }
-    [[nodiscard]] Protocol protocol() const override { return link_.protocol(); }
+    [[nodiscard]] Bytes atr() const override { return link_->atr(); }
+    [[nodiscard]] Protocol protocol() const override { return link_->protocol(); }
 
     /// The observer must outlive the connection's use.
     void watch(Observer& observer) { observers_.push_back(&observer); }
@@ -53,6 +57,8 @@ public:
     void tear(std::uint64_t nth);
     /// From now on, `transmit` throws TearingFound after a command that a power cut could leave half done.
     void check_tearing();
+    /// The frames that carry commands from now on. `trace` counts in the first call only.
+    transport::FramedLink& framing(bool trace = false);
 
 private:
     void tell(Event event);
@@ -62,7 +68,8 @@ private:
 
     std::unique_ptr<Card> card_;
     std::unique_ptr<CardLink> outer_link_;
-    CardLink& link_;
+    CardLink* link_;
+    transport::FramedLink* framing_ = nullptr;
     unsigned number_;
     std::vector<Observer*> observers_;
     const AppletType* last_applet_ = nullptr;

@@ -122,6 +122,7 @@ void open_codecs(lua_State* state);
 void open_responses(lua_State* state);
 void open_cards(lua_State* state);
 void open_simulator(lua_State* state);
+void open_frames(lua_State* state);
 void open_tearing(lua_State* state);
 void open_crypto(lua_State* state);
 void open_checks(lua_State* state);

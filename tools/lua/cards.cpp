@@ -68,6 +68,7 @@ int card_open(lua_State* state) {
         .check_tearing = shared.request.check_tearing,
         .observers = shared.request.observers,
         .number = ++shared.activity.cards_opened,
+        .trace_frames = shared.request.trace_frames,
     };
     if (!request.seed && shared.request.seed) {
         request.seed = derive_seed(*shared.request.seed, request.number);

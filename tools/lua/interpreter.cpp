@@ -44,7 +44,7 @@ Interpreter::Interpreter(CardOpener& opener, CardRequest request)
     protect([](lua_State* state) {
         for (const auto open :
              {luaL_openlibs, lua::open_loaders, lua::open_bytes, lua::open_codecs, lua::open_responses, lua::open_cards,
-              lua::open_simulator, lua::open_tearing, lua::open_crypto, lua::open_checks}) {
+              lua::open_simulator, lua::open_frames, lua::open_tearing, lua::open_crypto, lua::open_checks}) {
             open(state);
         }
     });

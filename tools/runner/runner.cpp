@@ -163,6 +163,10 @@ Totals Runner::run(const std::vector<std::unique_ptr<Reporter>>& reporters) {
 // An image admits one process at a time, so it is copied before the workers start. So is the user's own card,
 // since a mistake there is bad usage and no test's failure.
 void Runner::read_shared_cards() {
+    if (options_.card.reader) {
+        reader_protocol_ = opener_.open(options_.card)->protocol();
+        return;
+    }
     if (options_.overrides_card) {
         std::ignore = opener_.open_copy(options_.card);
         return;
@@ -192,6 +196,9 @@ std::optional<std::string> Runner::reason_to_skip(const Test& test) {
     if (test.options.skip) {
         return test.options.skip;
     }
+    if (options_.card.reader) {
+        return reason_to_spare_real_card(test);
+    }
     if (options_.overrides_card && test.needs_own_card) {
         return "it needs a card or settings of its own, and --card was given";
     }
@@ -202,6 +209,23 @@ std::optional<std::string> Runner::reason_to_skip(const Test& test) {
         if (std::ranges::find(offered, *request.protocol) == offered.end()) {
             return message("the card does not offer ", to_string(*request.protocol));
         }
+    }
+    return std::nullopt;
+}
+
+std::optional<std::string> Runner::reason_to_spare_real_card(const Test& test) const {
+    if (test.needs_own_card) {
+        return "it needs a card or settings of its own, and --reader was given";
+    }
+    if (test.options.fresh.value_or(false)) {
+        return "it needs a fresh card, and a card in a reader cannot be restored";
+    }
+    if (test.options.protocol && test.options.protocol != reader_protocol_) {
+        return message("it needs ", to_string(*test.options.protocol), ", and the card in the reader runs ",
+                       to_string(reader_protocol_));
+    }
+    if (!test.options.safe.value_or(false) && !options_.allows_changes) {
+        return "it is not marked as safe for a real card, and --allow-changes was not given";
     }
     return std::nullopt;
 }
@@ -225,7 +249,8 @@ Verdict Runner::run_test(const Chosen& chosen) {
         if (auto reason = reason_to_skip(*chosen.test)) {
             return {Outcome::skipped, std::move(*reason)};
         }
-        auto card = opener_.open_copy(request_for(*chosen.test));
+        const CardRequest request = request_for(*chosen.test);
+        auto card = request.reader ? opener_.open(request) : opener_.open_copy(request);
         select_applet(*chosen.test, *card);
         return chosen.suite->run(*chosen.test, std::move(card));
     } catch (const std::exception& error) {

@@ -17,6 +17,8 @@ struct RunOptions {
     std::size_t shards = 1;
     std::size_t jobs = 1;
     Limits limits{};
+    /// Whether a card in a reader gets the tests that are not marked as safe.
+    bool allows_changes = false;
 };
 
 class Runner {
@@ -42,11 +44,14 @@ private:
     void read_shared_cards();
     [[nodiscard]] CardRequest request_for(const Test& test) const;
     [[nodiscard]] std::optional<std::string> reason_to_skip(const Test& test);
+    [[nodiscard]] std::optional<std::string> reason_to_spare_real_card(const Test& test) const;
     static void select_applet(const Test& test, Connection& card);
     [[nodiscard]] Verdict run_test(const Chosen& chosen);
 
     CardOpener& opener_;
     RunOptions options_;
+    /// The protocol that the card in the reader runs.
+    Protocol reader_protocol_ = Protocol::t1;
     EventLog log_;
     std::vector<std::unique_ptr<Suite>> suites_;
     std::vector<Chosen> chosen_;

@@ -29,6 +29,7 @@ TestOptions read_test_options(lua_State* state, const lua::OptionTable& table) {
         .standard = table.text("standard"),
         .skip = table.text("skip"),
         .safe = table.flag("safe"),
+        .fresh = table.flag("fresh"),
     };
     if (options.card) {
         options.card = resolve_card(*options.card, lua::context(state).folder);
@@ -45,7 +46,7 @@ int declare_suite(lua_State* state) {
         throw Error{"a file calls suite only once"};
     }
     const lua::OptionTable table{
-        state, 1, {"name", "card", "settings", "protocol", "applet", "standard", "skip", "safe"}};
+        state, 1, {"name", "card", "settings", "protocol", "applet", "standard", "skip", "safe", "fresh"}};
     declared.options = read_test_options(state, table);
     declared.name = table.text("name").value_or("");
     if (declared.name.empty()) {
@@ -61,7 +62,7 @@ int declare_test(lua_State* state) {
     const int body = lua_isfunction(state, 2) || lua_gettop(state) < 2 ? 2 : 3;
     if (body == 3) {
         test.options = read_test_options(
-            state, {state, 2, {"card", "settings", "protocol", "applet", "standard", "skip", "safe"}});
+            state, {state, 2, {"card", "settings", "protocol", "applet", "standard", "skip", "safe", "fresh"}});
     }
     luaL_argcheck(state, lua_gettop(state) <= body, body + 1, "the options come before the body");
     if (!lua_isnoneornil(state, body) || !(test.options.skip || declared.options.skip)) {
@@ -146,6 +147,7 @@ void Suite::inherit_options(Test& test) const {
     inherit(&TestOptions::standard);
     inherit(&TestOptions::skip);
     inherit(&TestOptions::safe);
+    inherit(&TestOptions::fresh);
 }
 
 Verdict Suite::run(const Test& test, std::shared_ptr<Connection> card) {

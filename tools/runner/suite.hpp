@@ -16,6 +16,8 @@ struct TestOptions {
     std::optional<std::string> skip{};
     /// Whether the test neither changes nor blocks a real card.
     std::optional<bool> safe{};
+    /// Whether it needs a card that no test has used, or leaves one that no other test can use.
+    std::optional<bool> fresh{};
 };
 
 struct Test {

@@ -47,11 +47,9 @@ Bytes FramedLink::reset() {
     return answer;
 }
 
-void FramedLink::restart() {
-    frames_.clear();
+void FramedLink::disarm() {
     wire_.disarm();
     chip_.slow_down(0);
-    activate();
 }
 
 Bytes FramedLink::send_frame(ByteView frame) {

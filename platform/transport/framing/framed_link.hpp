@@ -26,9 +26,6 @@ public:
     [[nodiscard]] Bytes atr() const override { return card_.atr(); }
     [[nodiscard]] Protocol protocol() const override { return card_.protocol(); }
 
-    /// Disarms all faults and activates the protocol anew, for a card that was reset behind the link's back.
-    void restart();
-
     /// Sends bytes as one frame, and gives the card's frame or, for silence, nothing. The terminal's side does not
     /// follow, so the next `transmit` activates the protocol anew.
     Bytes send_frame(ByteView frame);
@@ -39,6 +36,7 @@ public:
     void arm(Fate fate, std::uint64_t nth, std::size_t bit = 0) { wire_.arm(fate, nth, bit); }
     /// See Chip::slow_down.
     void slow_down(std::uint64_t nth) { chip_.slow_down(nth); }
+    void disarm();
 
     /// The frames of the last command, reset or raw frame.
     [[nodiscard]] const std::vector<Transmission>& frames() const { return frames_; }

@@ -1,0 +1,46 @@
+#include "host/framing.hpp"
+
+#include <unistd.h>
+
+#include <iostream>
+
+#include "host/console.hpp"
+
+namespace cardvm::tools {
+namespace {
+
+using transport::t0::Transfer;
+
+/// What a T=0 card makes of P3, from the command table of the applet that will get the command.
+Transfer transfer_by_table(const Card& card, Class cla, Byte ins) {
+    const AppletType* applet = card.selected(cla.channel());
+    if (const CommandInfo* info = applet == nullptr ? nullptr : find_command(applet->commands, cla, ins)) {
+        return info->flow == Flow::out ? Transfer::from_card : Transfer::to_card;
+    }
+    if (cla.interindustry() && ins == transport::t0::envelope_ins) {
+        return Transfer::envelope;
+    }
+    return ins == iso::select ? Transfer::to_card : Transfer::from_card;
+}
+
+std::string format_frame(const transport::Transmission& transmission, const Style& style) {
+    const auto& [sender, frame, fate] = transmission;
+    const std::string mishap =
+        fate == transport::Fate::delivered ? "" : ", " + style.paint(Colour::red, to_string(fate));
+    return message(sender == transport::Sender::terminal ? ">> " : "<< ", to_hex(frame.bytes, " "), "  ",
+                   style.paint(Colour::faint, "# " + frame.name), mishap, '\n');
+}
+
+}  // namespace
+
+std::unique_ptr<transport::FramedLink> frame_card(Card& card, bool trace) {
+    transport::FramedLink::Options options{[&card](Class cla, Byte ins) { return transfer_by_table(card, cla, ins); }};
+    if (trace) {
+        options.observer = [style = Style::of(STDERR_FILENO)](const transport::Transmission& transmission) {
+            std::cerr << format_frame(transmission, style);
+        };
+    }
+    return std::make_unique<transport::FramedLink>(card, std::move(options));
+}
+
+}  // namespace cardvm::tools
