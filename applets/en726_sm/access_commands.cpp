@@ -54,12 +54,8 @@ std::optional<File> SecurityModule::nearest_key_file(FileId id) const {
 }
 
 Algorithm SecurityModule::own_key(FileId file, KeyNumber number) {
-    const auto keys = nearest_key_file(file);
-    const auto key = keys ? KeyFile{keys->contents()}.find(number) : std::nullopt;
-    if (!key) {
-        refuse(status::no_secret);
-    }
-    return algorithm_of(*key);
+    const KeyFile keys{or_refuse(nearest_key_file(file), status::no_secret).contents()};
+    return algorithm_of(or_refuse(keys.find(number), status::no_secret));
 }
 
 }  // namespace cardvm::en726

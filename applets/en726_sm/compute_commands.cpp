@@ -87,7 +87,9 @@ Response SecurityModule::compute_cryptogram(const Command& command) {
     require(command.data().empty(), sw::wrong_length);
     const KeyUse use = use_key(Function::compute_cryptogram, command);
 
-    return use.algorithm.cryptogram(use.challenge.value);
+    const Response response = use.algorithm.cryptogram(use.challenge.value);
+    // T=0 could carry this answer at once, as the command has no data; but FU_CC_VA_02 has it announced.
+    return card_.protocol() == Protocol::t0 ? card_.pending().hold(response, status::response_waiting) : response;
 }
 
 Response SecurityModule::decrease_sm(const Command& command) {

@@ -1,4 +1,4 @@
-// SELECT and the reads. EN 726-3 defines them; the codings here are those of GSM 11.11, which follows it.
+// SELECT, GET RESPONSE and the reads. EN 726-3 defines them; the codings here are those of GSM 11.11, which follows it.
 #include "security_module.hpp"
 
 namespace cardvm::en726 {
@@ -91,6 +91,12 @@ Bytes SecurityModule::select_answer(File file) const {
     return selection_answer(file, FileType::ef, size, Bytes{static_cast<Byte>(Structure::transparent), unused});
 }
 
+Response SecurityModule::get_response(const Command& command) {
+    require(command.p1p2() == 0, sw::wrong_p1_p2);
+    require(command.data().empty(), sw::wrong_length);
+    return card_.pending().take(command.ne());
+}
+
 Response SecurityModule::read_binary(const Command& command) {
     return readable_ef(command, /*transparent=*/true, /*stamped=*/false).read(command.p1p2(), command.ne());
 }
@@ -122,17 +128,9 @@ File SecurityModule::current_df() const {
     return df ? *df : installed(files_.root());
 }
 
-File SecurityModule::current_ef(Status otherwise) const {
-    const auto& ef = session_->ef;
-    if (!ef) {
-        refuse(otherwise);
-    }
-    return *ef;
-}
-
 File SecurityModule::readable_ef(const Command& command, bool transparent, bool stamped) const {
     require(command.data().empty() && command.ne() > (stamped ? block_size : 0), sw::wrong_length);
-    const File file = current_ef();
+    const File file = or_refuse(session_->ef, status::nothing_selected);
     require(granted(file, Right::read, stamped), status::denied);
     require((file.kind() == FileKind::transparent) == transparent, status::inconsistent);
     require_sound_read();

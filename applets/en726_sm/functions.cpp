@@ -30,8 +30,8 @@ Byte read_class(const Config& setting) {
 Byte read_instruction(const Config& setting) {
     const Byte ins = setting.byte();
     const unsigned high_digit = ins >> 4U;
-    if (high_digit == 0x6 || high_digit == 0x9 || ins == iso::get_response) {
-        setting.fail("an instruction cannot be 6X or 9X, which T=0 forbids, nor C0, which is GET RESPONSE");
+    if (high_digit == 0x6 || high_digit == 0x9) {
+        setting.fail("an instruction cannot be 6X or 9X, which T=0 forbids");
     }
     return ins;
 }
@@ -47,6 +47,9 @@ Bytes read_codes(const Config& instructions, const FunctionTable& table) {
     }
     for (const auto& [name, setting] : instructions.entries()) {
         const Function function = table.named(name, setting);
+        if (function == Function::get_response) {
+            setting.fail("GET RESPONSE belongs to the transmission protocol, and keeps its code");
+        }
         for (const auto& other : table.rows()) {
             const bool told_apart = shares_code(function) && shares_code(other.function);
             if (other.function != function && code_of(other.function) == code_of(function) && !told_apart) {
@@ -114,6 +117,9 @@ Coding::Coding(Memory& memory) : cla_{memory.cell(coding_cell).read()[0]} {
 Function Coding::decode(const Command& command) const {
     if (is_interindustry_select(command)) {
         return Function::select;
+    }
+    if (command.cla().on_basic_channel() == 0x00 && command.ins() == iso::get_response) {
+        return Function::get_response;
     }
     require(command.cla().on_basic_channel() == cla_, sw::cla_not_supported);
     const auto* code = std::ranges::find(codes_, command.ins());

@@ -9,6 +9,7 @@ namespace cardvm::en726 {
 /// Key tables and the coding store these numbers: add new functions at the end.
 enum class Function : Byte {
     select,
+    get_response,
     read_binary,
     read_record,
     read_binary_stamped,

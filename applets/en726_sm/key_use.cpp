@@ -73,11 +73,7 @@ void SecurityModule::KeyUse::verify_mac(ByteView field) const {
 }
 
 Challenge SecurityModule::spend(std::optional<Challenge>& challenge) {
-    std::optional<Challenge> spent = std::exchange(challenge, std::nullopt);
-    if (!spent) {
-        refuse(status::no_challenge);
-    }
-    return std::move(*spent);
+    return or_refuse(std::exchange(challenge, std::nullopt), status::no_challenge);
 }
 
 Algorithm SecurityModule::algorithm_of(const StoredKey& key) {

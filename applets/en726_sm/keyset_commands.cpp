@@ -99,12 +99,9 @@ Challenge SecurityModule::next_counter_value(std::size_t size) {
 }
 
 File SecurityModule::master_keyset() const {
-    const auto& keyset = session_->keyset;
-    if (!keyset) {
-        refuse(status::nothing_selected);
-    }
-    require(FileHeader{*keyset}.role() == Role::master_keys, status::inconsistent);
-    return *keyset;
+    const File keyset = or_refuse(session_->keyset, status::nothing_selected);
+    require(FileHeader{keyset}.role() == Role::master_keys, status::inconsistent);
+    return keyset;
 }
 
 Response SecurityModule::give_random(const Command& command) {

@@ -24,6 +24,7 @@ const FunctionTable& SecurityModule::commands() {
     constexpr ClassPattern cla{0xA0};
     static const FunctionTable table{{{
         {F::select, "select", {cla, 0xA4, "SELECT", Flow::both}, &M::select_file},
+        {F::get_response, "get_response", {cla, iso::get_response, "GET RESPONSE", Flow::out}, &M::get_response},
         {F::read_binary, "read_binary", {cla, 0xB0, "READ BINARY", Flow::out}, &M::read_binary},
         {F::read_record, "read_record", {cla, 0xB2, "READ RECORD", Flow::out}, &M::read_record},
         {F::read_binary_stamped,
@@ -61,6 +62,10 @@ const FunctionTable& SecurityModule::commands() {
 
 Response SecurityModule::process(const Command& command) {
     const Function function = coding_.decode(command);
+    if (function == Function::get_response) {
+        // It completes the command before it, and so has no place of its own in a sequence.
+        return get_response(command);
+    }
     if (session_->chain && function != Function::compute_mac_ew) {
         session_->chain.reset();
         refuse(status::out_of_sequence);

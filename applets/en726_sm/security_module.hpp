@@ -2,6 +2,7 @@
 // Clauses, tables and names such as FU_VM_IV_05 in this folder are that document's.
 #pragma once
 
+#include <cardvm/or_refuse.hpp>
 #include <cardvm/pin.hpp>
 
 #include "file_header.hpp"
@@ -28,12 +29,12 @@ public:
 private:
     // file_commands.cpp
     Response select_file(const Command& command);
+    Response get_response(const Command& command);
     Response read_binary(const Command& command);
     Response read_record(const Command& command);
     Response read_binary_stamped(const Command& command);
     Response read_record_stamped(const Command& command);
     [[nodiscard]] File current_df() const;
-    [[nodiscard]] File current_ef(Status otherwise = status::nothing_selected) const;
     [[nodiscard]] File readable_ef(const Command& command, bool transparent, bool stamped) const;
     [[nodiscard]] std::size_t locate_record(File file, Byte number, Byte mode);
     [[nodiscard]] Bytes stamp(const Command& command, ByteView challenge, ByteView data);

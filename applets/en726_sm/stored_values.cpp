@@ -5,7 +5,7 @@
 namespace cardvm::en726 {
 
 File SecurityModule::amount_file(const KeyUse& use, Right right, Status none_selected) const {
-    const File file = current_ef(none_selected);
+    const File file = or_refuse(session_->ef, none_selected);
     require(FileHeader{file}.role() == Role::amount, status::inconsistent);
     require(granted(file, right, /*protected_by_mac=*/true), status::denied);
     use.require_file(file);

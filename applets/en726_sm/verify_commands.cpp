@@ -29,7 +29,7 @@ Response SecurityModule::verify_mac(const Command& command) {
 
 Response SecurityModule::update_sm(const Command& command) {
     const KeyUse use = use_key(Function::update_sm, command, stamped_instruction(command));
-    const File file = current_ef();
+    const File file = or_refuse(session_->ef, status::nothing_selected);
     require(FileHeader{file}.role() != Role::amount, status::inconsistent);
     require(granted(file, Right::update, /*protected_by_mac=*/true), status::denied);
     use.require_file(file);

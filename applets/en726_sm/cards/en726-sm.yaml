@@ -59,6 +59,7 @@ instances:
               type: key_table
               entries:
                 - {command: compute_load_key, key: 1, file: ["2012", "2101", "2102"]}
+                - {command: compute_mac_ew, key: 2}
 
             # Its operational keys, in two versions.
             "2101":
