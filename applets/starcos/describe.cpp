@@ -89,7 +89,10 @@ void describe_level(File level, Description& node) {
         Description& key = isf.add(message(dummy ? "dummy of global key " : "key ", id.number));
         unless_damaged(key, [&] { describe_key({level, id}, dummy, key); });
     }
-    node.fact("free", free_space(level));
+    const auto intact = [](const File& ef) { return edc_holds(ef.attributes().read()); };
+    if (std::ranges::all_of(efs_of(level), intact)) {
+        node.fact("free", free_space(level));
+    }
 }
 
 void describe_ef(File ef, Description& node) {

@@ -1,0 +1,77 @@
+-- The terminal's library: its codings against the manual, and what it refuses.
+local F = require "_fixture"
+local starcos = require "starcos"
+
+F.suite "the terminal's library"
+
+test("access conditions are coded as the manual has them", function()
+  for text, byte in pairs { always = 0x9F, never = 0x5F, ["mf == 3"] = 0x03, ["current<A"] = 0x5A, ["mf >= 0"] = 0x80,
+    ["current ~= f"] = 0xDF, [0x42] = 0x42 } do
+    expect_equal(starcos.condition(text), byte, tostring(text))
+  end
+end)
+
+test("a table becomes the manual's commands", function()
+  local commands = starcos.commands {
+    access = { create_ef = 1, install_key = 2, create_df = 3, register_df = 4 },
+    keys = { { id = 1, use = "authenticate", authentication = { "mutual", "internal" }, value = F.key, state = 2,
+      tries = 5, rewrite = "once", write = "mf == 2" } },
+    files = { { id = 1, structure = "cyclic", records = 2, data = { "AABB" }, locked = true,
+      access = { read = 1, write = 2, lock = 4, unlock = 5, secure_decrease = 9 } } },
+  }
+  local expected = {
+    "80 E0 00 00 10 0102030405060708 0054 001C 01020304",
+    "80 F4 00 01 11 9F 02 02 55 0000 05 81 88 0123456789ABCDEF",
+    "80 E0 03 00 10 0001 01025F04055F5F5F09 0000 84 0202",
+    "00 DC 00 06 02 AABB",
+    "80 76 03 FF 02 0001",
+    "80 E0 02 00 02 3F00",
+  }
+  expect_equal(#commands, #expected)
+  for index, command in ipairs(expected) do expect_equal(commands[index], command) end
+end)
+
+test("long contents are written in parts", function(card)
+  local data = crypto.random(300)
+  local terminal = starcos.terminal(card):build { files = { { id = 1, data = data, access = { read = "always" } } } }
+  terminal:read_binary(1, 0, 200):expect("9000"):expect_data(data:sub(1, 200))
+  terminal:read_binary(0, 200):expect("9000"):expect_data(data:sub(201))
+end)
+
+for _, wrong in ipairs {
+  { { file = {} }, "an MF has no field 'file'" },
+  { { access = { read = "always" } }, "a level's access has no field 'read'" },
+  { { files = { { id = 1, size = 1, access = { update = "always" } } } }, "an EF's access has no field 'update'" },
+  { { files = { { id = 1, size = 1, access = { read = "mf > 3" } } } }, "'mf > 3' is no access condition" },
+  { { files = { { id = 1 } } }, "an EF's size must be a whole number" },
+  { { files = { { id = 1, size = 1, value = 5 } } }, "a compute EF starts with a value" },
+  { { files = { { id = 1, size = 1, data = "0102" } } }, "EF 1 has more data than it holds" },
+  { { files = { { id = 1, structure = "cyclic", records = 1, data = { "01", "02" } } } }, "more data than it holds" },
+  { { files = { { id = 1, structure = "linear", data = { "01", "0203" } } } }, "the length of a record" },
+  { { files = { { id = 1, structure = "binary", size = 1 } } }, "must be one of compute, cyclic, linear, transparent" },
+  { { keys = { { id = 1, use = "sign", value = F.key } } }, "a key's use must be one of" },
+  { { keys = { { id = 1, use = "pin" } } }, "needs a value" },
+  { { keys = { { id = 1, use = "pin", value = "1234" } } }, "a key has 8 bytes" },
+  { { keys = { { id = 1, use = "puk", value = F.puk } } }, "a PUK, and no other key, has 'unblocks'" },
+  { { keys = { { id = 1, tries = 15 } } }, "from 1 to 14" },
+  { { dfs = { { id = F.DF, aid = bytes.zeros(9) } } }, "the length of an AID" },
+} do
+  test("a wrong table sends nothing: " .. wrong[2], function(card)
+    F.expect_unchanged(card, function()
+      expect_error(function() starcos.terminal(card):build(wrong[1]) end, wrong[2])
+    end)
+  end)
+end
+
+test("a card's wrong cryptogram or MAC is an error", function(card)
+  F.issue(card)
+  local forger = starcos.terminal(cardvm.wrap(function(command)
+    local response = card:exchange(command)
+    local honest = command[2] == 0x84 or command[2] == 0xF6
+    return honest and response or cardvm.response(response.data:with(1, response.data[1] ~ 1), response.sw)
+  end))
+  expect_error(function() forger:internal_authenticate(F.AUTH, F.key) end, "the card's cryptogram")
+  expect_error(function() forger:mutual_authenticate(F.AUTH, F.key) end, "the card's cryptogram")
+  expect_error(function() forger:secure_increase(F.COMPUTE, 1, F.PURSE, F.key) end, "the card's cryptogram")
+  expect_error(function() forger:secure_decrease(F.COMPUTE, 1, F.PURSE, F.key) end, "the card's cryptogram")
+end)
