@@ -24,5 +24,6 @@ instances:
   # Each of these starts as it does on the built-in card that `like` names, with the same AID.
   - {applet: en726_sm, like: en726-sm}
   - {applet: starcos, like: starcos}
+  - {applet: scosta, like: scosta}
   - {applet: uicc_secure_channel, like: uicc}
   - {applet: gscis, like: gscis}

@@ -1,0 +1,42 @@
+// The security conditions that access rules are made of (ISO/IEC 7816-4 tables 20 and 23).
+#pragma once
+
+#include "access_rules.hpp"
+
+namespace cardvm::scosta {
+
+/// Holds the conditions in one file's rules against the session and a command's protection.
+class Conditions {
+public:
+    Conditions(const Session& session, const Protection& protection, const File& file)
+        : session_{session}, protection_{protection}, file_{file} {}
+
+    [[nodiscard]] bool met(Byte condition) const {
+        return condition == always || (condition != never && environment_met(condition));
+    }
+    [[nodiscard]] bool met(const Tlv& condition) const;
+    [[nodiscard]] bool all_met(ByteView conditions) const;
+
+    static constexpr Byte always = 0x00;
+    static constexpr Byte never = 0xFF;
+
+private:
+    [[nodiscard]] bool any_met(ByteView conditions) const;
+    [[nodiscard]] bool environment_met(Byte condition) const;
+    [[nodiscard]] bool authenticated(const Environment& environment, Byte usage, bool by_each) const;
+    [[nodiscard]] bool secured(const Environment& environment) const;
+    [[nodiscard]] bool proven(SecretKind kind, const ControlReference* reference) const;
+    [[nodiscard]] bool under(const ControlReference* reference, const std::optional<SecretId>& key) const;
+    /// The DF whose environments and local references the rules mean.
+    [[nodiscard]] File scope() const { return file_.is_dedicated() ? file_ : file_.parent().value_or(file_); }
+
+    const Session& session_;
+    const Protection& protection_;
+    const File& file_;
+};
+
+/// Each refuses what is malformed or reserved.
+void check_condition_byte(Byte condition);
+void check_conditions(ByteView conditions);
+
+}  // namespace cardvm::scosta

@@ -1,0 +1,157 @@
+#include "current_environment.hpp"
+
+namespace cardvm::scosta {
+namespace {
+
+InitialValue& iv_of(CurrentEnvironment::Variables& variables, Template kind) {
+    return kind == Template::checksum ? variables.integrity_iv : variables.confidentiality_iv;
+}
+
+auto& derivation_of(auto& variables, Template kind) {
+    if (kind == Template::authentication) {
+        return variables.authentication_derivation;
+    }
+    return kind == Template::checksum ? variables.integrity_derivation : variables.confidentiality_derivation;
+}
+
+/// The type that a master key needs for its derived key to serve `uses`.
+Byte key_type_for(Template kind, Byte uses) {
+    if (kind != Template::authentication) {
+        return kind == Template::checksum ? key_type::checksum : key_type::encryption;
+    }
+    return low_byte(((uses & usage::external) != 0 ? key_type::external_authentication : 0U) |
+                    ((uses & usage::internal) != 0 ? key_type::internal_authentication : 0U));
+}
+
+Entry require_valid_key(const std::optional<SecretId>& id, Byte type) {
+    const Entry entry = require_entry(or_refuse(id, sw::reference_not_found));
+    require(entry.valid(), sw::reference_data_not_usable);
+    require(entry.has_type(type), sw::conditions_not_satisfied);
+    return entry;
+}
+
+}  // namespace
+
+void CurrentEnvironment::restore(File df, const std::optional<StoredEnvironment>& stored, ByteView challenge) {
+    df_ = df;
+    environment_ = stored ? stored->environment : Environment{};
+    session_keys_.reset();
+    variables_ = {};
+    variables_.confidentiality_iv.generation = variables_.integrity_iv.generation = ++generation_;
+    if (!stored) {
+        return;
+    }
+
+    // Nothing here can fail a SELECT: a master key is looked up only when its derived key is used.
+    auto reference = environment_.templates().begin();
+    for (const Tlv& crt_object : TlvList{stored->definition}) {
+        if (!template_of(crt_object.tag)) {
+            continue;
+        }
+        for (const Tlv& object : TlvList{crt_object.value}) {
+            const ByteView data = object.value.empty() ? challenge : object.value;
+            if (object.tag != crt::derivation_data) {
+                set_iv(iv_of(variables_, reference->kind), object);
+            } else if (reference->derived && data.size() == key_size) {
+                derivation_of(variables_, reference->kind) = derivation(*reference, data, reference->usage);
+            }
+        }
+        ++reference;
+    }
+}
+
+const ControlReference& CurrentEnvironment::require_template(const Purpose& purpose) const {
+    const ControlReference* reference = environment_.find(purpose);
+    if (reference == nullptr) {
+        refuse(sw::reference_not_found);
+    }
+    return *reference;
+}
+
+void CurrentEnvironment::set_iv(InitialValue& iv, const Tlv& object) {
+    if (object.tag == crt::null_iv || object.tag == crt::chained_iv) {
+        iv = {0, object.tag == crt::chained_iv, ++generation_};
+    } else if (object.tag == crt::given_iv) {
+        iv = {object.value.empty() ? iv.value + 1 : read_number(object.value), iv.chained, ++generation_};
+    }
+}
+
+CurrentEnvironment::Derivation CurrentEnvironment::derivation(const ControlReference& reference, ByteView data,
+                                                              Byte uses) const {
+    Derivation result{locate(SecretKind::key, reference.key.value_or(Reference{0}), df_), uses, {}};
+    std::ranges::copy(data.first(key_size), result.data.begin());
+    return result;
+}
+
+void CurrentEnvironment::change(const ControlReference& reference, ByteView objects, Byte uses, ByteView challenge) {
+    Variables changed = variables_;
+    bool derived = false;
+    for (const Tlv& object : TlvList{objects}) {
+        if (object.tag != crt::derivation_data) {
+            set_iv(iv_of(changed, reference.kind), object);
+            continue;
+        }
+        const ByteView data = object.value.empty() ? challenge : object.value;
+        require(reference.derived && data.size() == key_size, sw::conditions_not_satisfied);
+        require_valid_key(key_id(reference), key_type::master | key_type_for(reference.kind, uses));
+        derivation_of(changed, reference.kind) = derivation(reference, data, uses);
+        derived = true;
+    }
+    variables_ = changed;
+    if (derived && session_key(reference) != nullptr) {
+        drop_session_keys();
+    }
+}
+
+const WorkingKey* CurrentEnvironment::session_key(const ControlReference& reference) const {
+    if (!session_keys_ || reference.kind == Template::authentication) {
+        return nullptr;
+    }
+    const WorkingKey& key =
+        reference.kind == Template::checksum ? session_keys_->integrity : session_keys_->confidentiality;
+    return !reference.key || locate(SecretKind::key, *reference.key, df_) == key.id ? &key : nullptr;
+}
+
+std::optional<SecretId> CurrentEnvironment::key_id(const ControlReference& reference) const {
+    if (reference.key) {
+        return locate(SecretKind::key, *reference.key, df_);
+    }
+    const WorkingKey* key = session_key(reference);
+    return key == nullptr ? std::nullopt : std::optional{key->id};
+}
+
+WorkingKey CurrentEnvironment::key(const ControlReference& reference, const Purpose& purpose) const {
+    const WorkingKey* agreed = session_key(reference);
+    if (agreed == nullptr) {
+        return stored_key(reference, purpose);
+    }
+    require(algorithm::supported(reference.kind, reference.algorithm), sw::reference_not_found);
+    require(purpose.allowed_by(reference.usage), sw::conditions_not_satisfied);
+    return {agreed->key, agreed->id, reference.algorithm};
+}
+
+WorkingKey CurrentEnvironment::stored_key(const ControlReference& reference, const Purpose& purpose) const {
+    require(algorithm::supported(reference.kind, reference.algorithm), sw::reference_not_found);
+    const Entry entry = require_valid_key(key_id(reference), purpose.key_type);
+    require(purpose.allowed_by(reference.usage) && entry.has_type(key_type::master) == reference.derived,
+            sw::conditions_not_satisfied);
+
+    WorkingKey result{card_->key(crypto::Cipher::des, entry.secret()), entry.id(), reference.algorithm,
+                      entry.uses(purpose.key_type & ~key_type::external_authentication)};
+    if (reference.derived) {
+        const auto& source = derivation_of(variables_, reference.kind);
+        if (!source || source->master != result.id || !purpose.allowed_by(source->usage)) {
+            refuse(sw::conditions_not_satisfied);
+        }
+        result.key = card_->key(crypto::Cipher::des, result.key.encrypt_cbc(source->data));
+    }
+    return result;
+}
+
+void CurrentEnvironment::establish(SessionKeys keys, std::uint64_t send_sequence_counter) {
+    session_keys_ = std::move(keys);
+    variables_.confidentiality_iv = {0, variables_.confidentiality_iv.chained, ++generation_};
+    variables_.integrity_iv = {send_sequence_counter, variables_.integrity_iv.chained, ++generation_};
+}
+
+}  // namespace cardvm::scosta

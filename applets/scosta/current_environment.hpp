@@ -1,0 +1,73 @@
+// The current security environment, with its IVs and session keys (SCOSTA-CL 1.2 clauses I.8.3, I.11.2.6 and II.2).
+#pragma once
+
+#include <cardvm/applet.hpp>
+#include <cardvm/or_refuse.hpp>
+
+#include "ciphers.hpp"
+
+namespace cardvm::scosta {
+
+class CurrentEnvironment {
+public:
+    /// What a derived key is made of. It is made at each use, when its master's record is checked and counted.
+    struct Derivation {
+        SecretId master;
+        Byte usage;
+        std::array<Byte, key_size> data;
+    };
+
+    /// All that commands can change. A caller copies it to undo a command that fails half way.
+    struct Variables {
+        InitialValue confidentiality_iv;
+        InitialValue integrity_iv;
+        std::optional<Derivation> authentication_derivation;
+        std::optional<Derivation> confidentiality_derivation;
+        std::optional<Derivation> integrity_derivation;
+    };
+
+    CurrentEnvironment(Services& card, File df) : card_{&card}, df_{df} {}
+
+    /// Makes a stored environment of `df` current, or the empty one. `challenge` is the last command's, if it gave one.
+    void restore(File df, const std::optional<StoredEnvironment>& stored, ByteView challenge = {});
+
+    [[nodiscard]] const Environment& templates() const { return environment_; }
+    /// Refuses if no template serves.
+    [[nodiscard]] const ControlReference& require_template(const Purpose& purpose) const;
+    [[nodiscard]] Variables& variables() { return variables_; }
+
+    /// Carries out the changeable objects of a template in their order, all or none. A key that it derives is good
+    /// for `uses` alone.
+    void change(const ControlReference& reference, ByteView objects, Byte uses, ByteView challenge);
+
+    /// The key of a template, or the session key that stands in for it. Refuses one that is unfit for `purpose`.
+    [[nodiscard]] WorkingKey key(const ControlReference& reference, const Purpose& purpose) const;
+    [[nodiscard]] WorkingKey key(const Purpose& purpose) const { return key(require_template(purpose), purpose); }
+    /// Never a key of MUTUAL AUTHENTICATE's making.
+    [[nodiscard]] WorkingKey stored_key(const ControlReference& reference, const Purpose& purpose) const;
+    /// Which key `key` would give, without looking at its record.
+    [[nodiscard]] std::optional<SecretId> key_id(const ControlReference& reference) const;
+
+    /// The keys that MUTUAL AUTHENTICATE agreed on.
+    struct SessionKeys {
+        WorkingKey confidentiality;
+        WorkingKey integrity;
+    };
+    void establish(SessionKeys keys, std::uint64_t send_sequence_counter);
+    [[nodiscard]] const std::optional<SessionKeys>& session_keys() const { return session_keys_; }
+    void drop_session_keys() { session_keys_.reset(); }
+
+private:
+    [[nodiscard]] const WorkingKey* session_key(const ControlReference& reference) const;
+    void set_iv(InitialValue& iv, const Tlv& object);
+    [[nodiscard]] Derivation derivation(const ControlReference& reference, ByteView data, Byte uses) const;
+
+    Services* card_;
+    File df_;
+    Environment environment_;
+    Variables variables_;
+    std::optional<SessionKeys> session_keys_;
+    std::uint32_t generation_ = 0;
+};
+
+}  // namespace cardvm::scosta

@@ -1,0 +1,164 @@
+#include "environment.hpp"
+
+#include <cardvm/status.hpp>
+#include <utility>
+
+#include "file_control.hpp"
+
+namespace cardvm::scosta {
+namespace {
+
+constexpr Tag environment_number = 0x80;
+
+Byte single_byte(const Tlv& object) {
+    require(object.value.size() == 1, sw::wrong_data);
+    return object.value[0];
+}
+
+bool starts_an_object(ByteView bytes) { return !bytes.empty() && bytes[0] != 0x00 && bytes[0] != 0xFF; }
+
+/// The objects at the front of `bytes`, up to the next definition or the erased part of a file.
+ByteView one_definition(ByteView bytes) {
+    ByteView rest = bytes;
+    while (starts_an_object(rest) && rest[0] != environment_number && rest[0] != fcp::environments) {
+        rest = rest.from(first_tlv(rest).encoding.size());
+    }
+    return bytes.drop_last(rest.size());
+}
+
+/// `bytes` holds definitions, each of which starts with its number. Any of them may be inside a tag `7B`.
+std::optional<ByteView> search_definitions(ByteView bytes, Byte number, bool wrapped = false) {
+    while (starts_an_object(bytes)) {
+        const Tlv object = first_tlv(bytes);
+        bytes = bytes.from(object.encoding.size());
+        if (object.tag == environment_number && single_byte(object) == number) {
+            return one_definition(bytes);
+        }
+        if (object.tag == fcp::environments && !wrapped) {
+            if (const auto found = search_definitions(object.value, number, true)) {
+                return found;
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<ByteView> search_file(const File& file, Byte number) {
+    if (file.kind() == FileKind::transparent) {
+        return search_definitions(file.contents(), number);
+    }
+    for (const ByteView record : file.records().all()) {
+        if (const auto found = search_definitions(record, number)) {
+            return found;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<ByteView> search_df(const File& df, Byte number) {
+    std::optional<File> file;
+    for (const Tlv& object : TlvList{FileControl{df}.objects()}) {
+        if (object.tag == fcp::environment_file) {
+            file = df.child(read_file_id(object.value));
+        } else if (object.tag == fcp::environments) {
+            if (const auto found = search_definitions(object.value, number, true)) {
+                return found;
+            }
+        }
+    }
+    return file && !file->is_dedicated() && !is_repository(*file) ? search_file(*file, number) : std::nullopt;
+}
+
+/// A definition may carry a life cycle status, whose lowest bit is clear when it is deactivated.
+bool operational(ByteView definition) {
+    const auto status = TlvList{definition}.find(fcp::life_cycle);
+    return !status || (status->size() == 1 && ((*status)[0] & 0xF9U) == 0x01);
+}
+
+}  // namespace
+
+std::optional<Template> template_of(Tag tag) {
+    for (const Template kind :
+         {Template::authentication, Template::hash, Template::checksum, Template::confidentiality}) {
+        if (tag == static_cast<Tag>(kind)) {
+            return kind;
+        }
+    }
+    return std::nullopt;
+}
+
+ControlReference ControlReference::with(ByteView objects) const {
+    const bool has_iv = kind == Template::checksum || kind == Template::confidentiality;
+    ControlReference result = *this;
+    bool named_key = false;
+    for (const Tlv& object : TlvList{objects}) {
+        const std::size_t size = object.value.size();
+        switch (object.tag) {
+            case crt::algorithm: result.algorithm = single_byte(object); break;
+            case crt::usage: result.usage = single_byte(object); break;
+            case crt::key:
+            case crt::master_key:
+                result.key = Reference{single_byte(object)};
+                result.derived = object.tag == crt::master_key;
+                require(!std::exchange(named_key, true) && result.key->well_formed(), sw::wrong_data);
+                break;
+            case crt::null_iv:
+            case crt::chained_iv: require(has_iv && size == 0, sw::wrong_data); break;
+            case crt::given_iv: require(has_iv && (size == 0 || size == block_size), sw::wrong_data); break;
+            case crt::derivation_data:
+                require(kind != Template::hash && (size == 0 || size == key_size), sw::wrong_data);
+                break;
+            default: refuse(sw::wrong_data);
+        }
+    }
+    return result;
+}
+
+Environment::Environment(ByteView definition) {
+    for (const Tlv& object : TlvList{definition}) {
+        // Clause I.8.3 leaves other templates optional.
+        if (const auto kind = template_of(object.tag)) {
+            require(count_ < max_templates, sw::wrong_data);
+            templates_.at(count_++) = ControlReference{*kind}.with(object.value);
+        }
+    }
+}
+
+const ControlReference* Environment::find(const Purpose& purpose) const {
+    for (const Byte wanted : {purpose.usage, purpose.fallback_usage}) {
+        for (const ControlReference& candidate : templates()) {
+            if (candidate.kind == purpose.kind && (candidate.usage & wanted) == wanted) {
+                return &candidate;
+            }
+        }
+    }
+    return nullptr;
+}
+
+std::optional<StoredEnvironment> find_environment(const File& df, Byte number) {
+    // An SE file holds whatever was written to it, and a slip there must not keep its DF from being selected.
+    try {
+        const auto definition = search_df(df, number);
+        if (!definition || !operational(*definition)) {
+            return std::nullopt;
+        }
+        return StoredEnvironment{Environment{*definition}, *definition};
+    } catch (const StatusError&) {
+        return std::nullopt;
+    } catch (const ServiceError&) {
+        return std::nullopt;
+    }
+}
+
+void check_environments(ByteView definitions) {
+    do {
+        require(!definitions.empty(), sw::wrong_data);
+        const Tlv number = first_tlv(definitions);
+        require(number.tag == environment_number && number.value.size() == 1, sw::wrong_data);
+        const ByteView definition = one_definition(definitions.from(number.encoding.size()));
+        [[maybe_unused]] const Environment parsed{definition};
+        definitions = definitions.from(number.encoding.size() + definition.size());
+    } while (!definitions.empty());
+}
+
+}  // namespace cardvm::scosta

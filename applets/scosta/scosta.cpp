@@ -1,0 +1,196 @@
+// The command table, and the way that a command takes to its handler.
+#include "scosta.hpp"
+
+#include "secure_messaging.hpp"
+
+namespace cardvm::scosta {
+namespace {
+
+constexpr std::size_t max_serial_number_size = 64;
+constexpr Protection unprotected{};
+
+/// Clause I.8.2: what is left to do while the current DF is deactivated or terminated.
+bool works_in_unusable_df(Byte instruction) {
+    return instruction == ins::select_file || instruction == ins::activate_file || instruction == ins::terminate_df ||
+           instruction == ins::terminate_card_usage || instruction == ins::delete_file ||
+           instruction == ins::get_response;
+}
+
+}  // namespace
+
+const CommandTable<Scosta>& Scosta::commands() {
+    constexpr ClassPattern any{cla::plain, 0xF3};
+    static const CommandTable<Scosta> table{
+        {{any, ins::read_binary, "READ BINARY", Flow::out}, &Scosta::read_binary},
+        {{any, ins::select_file, "SELECT FILE"}, &Scosta::select_file},
+        {{any, ins::read_record, "READ RECORD", Flow::out}, &Scosta::read_record},
+        {{any, ins::write_binary, "WRITE BINARY", Flow::in}, &Scosta::write_binary},
+        {{any, ins::write_record, "WRITE RECORD", Flow::in}, &Scosta::write_record},
+        {{any, ins::update_binary, "UPDATE BINARY", Flow::in}, &Scosta::update_binary},
+        {{any, ins::update_record, "UPDATE RECORD", Flow::in}, &Scosta::update_record},
+        {{any, ins::append_record, "APPEND RECORD", Flow::in}, &Scosta::append_record},
+        {{any, ins::erase_binary, "ERASE BINARY", Flow::in}, &Scosta::erase_binary},
+        {{any, ins::create_file, "CREATE FILE", Flow::in}, &Scosta::create_file},
+        {{any, ins::delete_file, "DELETE FILE", Flow::in}, &Scosta::delete_file},
+        {{any, ins::activate_file, "ACTIVATE FILE"}, &Scosta::activate_file},
+        {{any, ins::deactivate_file, "DEACTIVATE FILE"}, &Scosta::deactivate_file},
+        {{any, ins::terminate_df, "TERMINATE DF"}, &Scosta::terminate_df},
+        {{any, ins::terminate_ef, "TERMINATE EF"}, &Scosta::terminate_ef},
+        {{any, ins::terminate_card_usage, "TERMINATE CARD USAGE", Flow::none}, &Scosta::terminate_card_usage},
+        {{any, ins::verify, "VERIFY", Flow::in, Secret::command}, &Scosta::verify},
+        {{any, ins::internal_authenticate, "INTERNAL AUTHENTICATE"}, &Scosta::internal_authenticate},
+        {{any, ins::external_authenticate, "EXTERNAL/MUTUAL AUTHENTICATE"}, &Scosta::external_authenticate},
+        {{any, ins::get_challenge, "GET CHALLENGE", Flow::out}, &Scosta::get_challenge},
+        {{any, ins::manage_security_environment, "MANAGE SECURITY ENVIRONMENT", Flow::in},
+         &Scosta::manage_security_environment},
+        {{any, ins::perform_security_operation, "PERFORM SECURITY OPERATION"}, &Scosta::perform_security_operation},
+        {{any, ins::enable_verification, "ENABLE VERIFICATION REQUIREMENT", Flow::in, Secret::command},
+         &Scosta::enable_verification},
+        {{any, ins::disable_verification, "DISABLE VERIFICATION REQUIREMENT", Flow::in, Secret::command},
+         &Scosta::disable_verification},
+        {{any, ins::change_reference_data, "CHANGE REFERENCE DATA", Flow::in, Secret::command},
+         &Scosta::change_reference_data},
+        {{any, ins::reset_retry_counter, "RESET RETRY COUNTER", Flow::in, Secret::command},
+         &Scosta::reset_retry_counter},
+        {{any, ins::get_data, "GET DATA", Flow::out}, &Scosta::get_data},
+        {{any, ins::put_data, "PUT DATA", Flow::in}, &Scosta::put_data},
+        {{any, ins::get_response, "GET RESPONSE", Flow::out}, &Scosta::get_response},
+    };
+    return table;
+}
+
+void Scosta::install(const Installation& installation) {
+    if (const auto serial = installation.settings.find("serial")) {
+        installation.memory.cell(serial_number_cell).write(serial->bytes(1, max_serial_number_size));
+    }
+}
+
+bool Scosta::select(Channel channel) {
+    deselect(channel);
+    if (const auto master_file = files_.root()) {
+        session_.emplace(card_, *master_file);
+    }
+    return true;
+}
+
+/// An instance that has the name of one of its DFs as its AID is entered at that DF.
+Response Scosta::answer_select(const Command& command) {
+    return files_.find_by_name(command.data()) ? process(command) : sw::ok;
+}
+
+void Scosta::deselect(Channel /*channel*/) {
+    session_.reset();
+    withheld_.clear();
+}
+
+Response Scosta::process(const Command& command) {
+    if (!session_) {
+        return process_blank(command);
+    }
+    const Byte cla = command.cla().on_basic_channel();
+    const bool known_class = cla == cla::plain || cla == cla::secure || cla == cla::secure_with_header;
+    protection_ = &unprotected;
+
+    // A bare GET RESPONSE belongs to the transport, and does not come between a challenge and its answer.
+    if (known_class && command.ins() == ins::get_response && command.data().empty()) {
+        return get_response(command);
+    }
+    session().begin_command();
+    if (!known_class) {
+        return sw::cla_not_supported;
+    }
+    if (cla != cla::plain) {
+        return process_secure(command);
+    }
+    withheld_.clear();
+    return execute(command);
+}
+
+Response Scosta::process_blank(const Command& command) {
+    const bool creates =
+        command.cla().on_basic_channel() == cla::plain && command.ins() == ins::create_file && command.p1p2() == 0;
+    if (!creates) {
+        return no_master_file;
+    }
+    const NewFile file = parse_new_file(command.data());
+    require(file.spec.id == master_file_id, no_master_file);
+    session_.emplace(card_, files_.create(std::nullopt, file.spec, file.attributes));
+    return written();
+}
+
+Response Scosta::process_secure(const Command& transported) {
+    require(Guard{session(), unprotected, transported}.allows_class(), sw::security_not_satisfied);
+    SecureExchange exchange{session(), transported};
+    const Command command = exchange.command();
+    protection_ = &exchange.protection();
+    if (command.ins() != ins::get_response) {
+        withheld_.clear();
+        withheld_under_ = exchange.protection();
+    }
+
+    const Response response = [&]() -> Response {
+        try {
+            return command.cla().value() == cla::plain ? execute(command) : sw::cla_not_supported;
+        } catch (const StatusError& error) {
+            return error.status();
+        } catch (const ServiceError& error) {
+            return status_for(error.condition());
+        }
+    }();
+    if (response.data().size() <= command.ne()) {
+        return exchange.protect(response);
+    }
+    const Status announcement = withheld_.hold(response);
+    return exchange.protect(command.ne() == 0 ? announcement : withheld_.take(command.ne()));
+}
+
+Response Scosta::execute(const Command& command) {
+    const File& df = session().df();
+    require(FileControl{df}.usable() || works_in_unusable_df(command.ins()), sw::conditions_not_satisfied);
+    require(Guard{session(), *protection_, command}.allows_command(df), sw::security_not_satisfied);
+    return commands().dispatch(*this, command);
+}
+
+Response Scosta::get_response(const Command& command) {
+    require(command.p1p2() == 0, sw::incorrect_p1_p2);
+    require(command.data().empty() && command.ne() != 0, sw::wrong_length);
+    if (!protection_->secure) {
+        return card_.pending().take(command.ne());
+    }
+    require(withheld_.empty() || (protection_->checksum == withheld_under_.checksum &&
+                                  protection_->response_cipher == withheld_under_.response_cipher),
+            sw::security_not_satisfied);
+    return withheld_.take(command.ne());
+}
+
+bool Scosta::allowed(const Command& command, const File& file, Access access) {
+    return Guard{session(), *protection_, command}.allows(file, access);
+}
+
+void Scosta::require_access(const Command& command, const File& file, Access access) {
+    require(allowed(command, file, access), sw::security_not_satisfied);
+}
+
+File Scosta::require_ef(const Command& command, Byte short_id, bool transparent, Access access) {
+    if (short_id != 0) {
+        require(short_id <= max_short_id, sw::incorrect_p1_p2);
+        session().select(or_refuse(find_by_short_id(session().df(), short_id, false), sw::file_not_found));
+    }
+    const File file = or_refuse(session().ef(), sw::no_current_ef);
+    require(FileControl{file}.usable(), sw::conditions_not_satisfied);
+    require((file.kind() == FileKind::transparent) == transparent, sw::incompatible_file_structure);
+    require_access(command, file, access);
+    return file;
+}
+
+/// ISO/IEC 7816-4 reports a write that needed retries with their number.
+Status Scosta::written() {
+    const unsigned retries = card_.memory().retries();
+    return retries == 0 ? sw::ok : sw::counter(retries);
+}
+
+}  // namespace cardvm::scosta
+
+CARDVM_MODULE(cardvm::scosta::Scosta, .name = "scosta",
+              .summary = "SCOSTA-CL 1.2: ISO/IEC 7816 files, access rules and secure messaging", .aid = "F043564D0301",
+              .default_card = "scosta")

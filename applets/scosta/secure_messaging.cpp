@@ -1,0 +1,317 @@
+#include "secure_messaging.hpp"
+
+#include "instructions.hpp"
+
+namespace cardvm::scosta {
+namespace {
+
+/// The objects of table 9. Where two tags differ in their lowest bit, the even one is here.
+namespace sm {
+constexpr Tag plain_data = 0x80;
+constexpr Tag enciphered_context = 0x82;
+constexpr Tag enciphered_data = 0x86;
+constexpr Tag header = 0x89;
+constexpr Tag checksum = 0x8E;
+constexpr Tag le = 0x96;
+constexpr Tag status = 0x99;
+constexpr Tag plain_context = 0xB0;
+constexpr Tag checksum_template = 0xB4;
+constexpr Tag cipher_template = 0xB8;
+
+/// An odd tag puts its object under the checksum.
+constexpr Tag covered_bit = 0x01;
+constexpr bool covered(Tag tag) { return (tag & covered_bit) != 0; }
+constexpr Tag either(Tag tag) { return tag == header ? tag : tag & ~covered_bit; }
+}  // namespace sm
+
+void check_sm(bool condition) { require(condition, sw::sm_objects_incorrect); }
+
+void pad_in_place(Bytes& bytes) {
+    bytes.append(Byte{0x80});
+    bytes.resize((bytes.size() + block_size - 1) / block_size * block_size);
+}
+
+/// Adds each run of covered objects, with padding after it (ISO/IEC 7816-4 clause 6.2.3.1).
+void append_covered(Bytes& input, const TlvList& objects) {
+    bool in_run = false;
+    for (const Tlv& object : objects) {
+        if (sm::covered(object.tag)) {
+            input.append(object.encoding);
+        } else if (in_run) {
+            pad_in_place(input);
+        }
+        in_run = sm::covered(object.tag);
+    }
+}
+
+std::size_t read_le(ByteView le) {
+    check_sm(le.size() <= 2);
+    const std::size_t ne = read_number(le);
+    if (ne != 0) {
+        return ne;
+    }
+    return le.size() == 2 ? Command::max_ne : Command::max_short_ne;
+}
+
+/// The IV that a response goes on from: the live one, unless the command has set it afresh.
+InitialValue& continued(InitialValue& live, InitialValue& saved) {
+    return live.generation == saved.generation ? live : saved;
+}
+
+}  // namespace
+
+struct SecureExchange::Context {
+    TlvList objects;
+    std::optional<Tlv> checksum_template{};
+    std::optional<Tlv> cipher_template{};
+    std::optional<ByteView> checksum{};
+    bool nested = false;
+    /// `cipher_template`, once its checksum has been verified and it has been carried out.
+    std::optional<ControlReference> cipher{};
+};
+
+SecureExchange::SecureExchange(Session& session, const Command& transported)
+    : session_{session},
+      environment_{session.environment()},
+      header_{cla::plain, transported.ins(), transported.p1(), transported.p2()} {
+    // A refused command must not move the counter on, or junk could be sent until a later command fits. Where keys
+    // were agreed, it ends their session (ICAO Doc 9303 part 11 clause 9.8.3).
+    const CurrentEnvironment::Variables before = environment_.variables();
+    const auto reject = [&](bool missing) {
+        environment_.variables() = before;
+        session_.end_secure_session();
+        refuse(missing ? sw::sm_objects_missing : sw::sm_objects_incorrect);
+    };
+    try {
+        open(transported);
+    } catch (const StatusError& error) {
+        reject(error.status() == sw::sm_objects_missing);
+    } catch (const ServiceError& error) {
+        if (error.condition() != Condition::malformed_tlv) {
+            throw;
+        }
+        reject(false);
+    }
+}
+
+void SecureExchange::open(const Command& transported) {
+    open_context(transported.data(), {}, &transported);
+    plan_response();
+    confidentiality_iv_ = environment_.variables().confidentiality_iv;
+    integrity_iv_ = environment_.variables().integrity_iv;
+}
+
+SecureExchange::Context SecureExchange::survey(ByteView objects) {
+    Context context{TlvList{objects}};
+    for (const Tlv& object : context.objects) {
+        check_sm(!context.checksum);
+        if (object.tag == sm::checksum) {
+            context.checksum = object.value;
+        } else if (sm::either(object.tag) == sm::checksum_template) {
+            check_sm(!std::exchange(context.checksum_template, object));
+        } else if (sm::either(object.tag) == sm::cipher_template) {
+            check_sm(!std::exchange(context.cipher_template, object));
+        }
+    }
+    return context;
+}
+
+/// `outermost` is the transported command for the context of its data field, and null for one inside that.
+void SecureExchange::open_context(ByteView objects, const Shield& outer, const Command* outermost) {
+    Context context = survey(objects);
+    context.nested = outermost == nullptr;
+    const bool covers_header = outermost != nullptr && outermost->cla().on_basic_channel() == cla::secure_with_header;
+    require(context.checksum || (!covers_header && !context.checksum_template), sw::sm_objects_missing);
+
+    // The checksum comes first, so that nothing is deciphered for a forger.
+    Shield covered = outer;
+    if (context.checksum) {
+        const SecretId key = verify(context, outer, covers_header ? outermost : nullptr);
+        covered.checksum = outer.checksum.value_or(key);
+    }
+    if (covers_header) {
+        protection_.checksum = covered.checksum;
+    }
+    const auto shield_of = [&](const Tlv& object) -> const Shield& {
+        return sm::covered(object.tag) ? covered : outer;
+    };
+
+    if (const auto& given = context.cipher_template) {
+        const bool is_covered = shield_of(*given).checksum.has_value();
+        context.cipher = template_for(purpose::decipher_command, given, is_covered);
+        cipher_template_ = cipher_template_ ? cipher_template_ : context.cipher;
+    }
+    for (const Tlv& object : context.objects) {
+        if (object.tag != sm::checksum) {
+            open_object(object, context, shield_of(object));
+        }
+    }
+}
+
+void SecureExchange::open_object(const Tlv& object, const Context& context, Shield shield) {
+    InitialValue& iv = environment_.variables().confidentiality_iv;
+    switch (sm::either(object.tag)) {
+        case sm::checksum_template:
+        case sm::cipher_template: return;
+        case sm::plain_data: take_data(object.value, shield); return;
+        case sm::enciphered_data: {
+            const WorkingKey key = deciphering_key(context);
+            shield.cipher = key.id;
+            take_data(decipher_indicated(key, iv, object.value), shield);
+            return;
+        }
+        case sm::plain_context:
+            check_sm(!context.nested);
+            open_context(object.value, shield, nullptr);
+            return;
+        case sm::enciphered_context: {
+            check_sm(!context.nested);
+            const WorkingKey key = deciphering_key(context);
+            shield.cipher = key.id;
+            open_context(decipher_padded(key, iv, object.value), shield, nullptr);
+            return;
+        }
+        case sm::le:
+            check_sm(ne_ == 0);
+            ne_ = read_le(object.value);
+            break;
+        case sm::header:
+            check_sm(!std::exchange(header_given_, true) && object.value.size() == header_.size());
+            require(shield.checksum.has_value(), sw::sm_objects_missing);
+            std::ranges::copy(object.value, header_.begin());
+            break;
+        default: refuse(sw::sm_objects_incorrect);
+    }
+    if (!protection_.has_data && !protection_.checksum) {
+        protection_.checksum = shield.checksum;
+    }
+}
+
+void SecureExchange::take_data(ByteView data, const Shield& shield) {
+    check_sm(!std::exchange(data_given_, true));
+    data_.append(data);
+    if (!data.empty()) {
+        protection_.has_data = true;
+        protection_.checksum = shield.checksum;
+        protection_.command_cipher = shield.cipher;
+    }
+}
+
+/// The current environment's template, with one from the command laid over it and carried out.
+ControlReference SecureExchange::template_for(const Purpose& purpose, const std::optional<Tlv>& given, bool covered) {
+    const ControlReference* current = environment_.templates().find(purpose);
+    if (!given) {
+        if (current == nullptr) {
+            refuse(sw::sm_objects_missing);
+        }
+        return *current;
+    }
+    const ControlReference reference =
+        (current != nullptr ? *current : ControlReference{purpose.kind}).with(given->value);
+    if (environment_.session_keys() && !covered) {
+        // Otherwise anyone could wind the counter back, and replay a command.
+        for (const Tlv& object : TlvList{given->value}) {
+            check_sm(!crt::changeable(object.tag));
+        }
+    }
+    environment_.change(reference, given->value, reference.usage, session_.challenge());
+    return reference;
+}
+
+SecretId SecureExchange::verify(const Context& context, const Shield& outer, const Command* outermost) {
+    const auto& given = context.checksum_template;
+    const bool covered = outer.checksum || (given && sm::covered(given->tag));
+    const ControlReference reference = template_for(purpose::verify_command, given, covered);
+    const WorkingKey key = environment_.key(reference, purpose::verify_command);
+
+    // Under agreed keys a checksum is whole, so that cutting one short is an alteration like any other.
+    const ByteView received = context.checksum.value_or(ByteView{});
+    check_sm(received.size() >= (environment_.session_keys() ? block_size : min_checksum_size) &&
+             received.size() <= block_size);
+
+    Bytes input;
+    if (outermost != nullptr) {
+        pad_in_place(input.append(outermost->header()));
+    }
+    const std::size_t header_size = input.size();
+    append_covered(input, context.objects);
+
+    InitialValue& iv = environment_.variables().integrity_iv;
+    const InitialValue start = iv;
+    const auto matches = [&] {
+        iv = start;
+        return crypto::equal(checksum(key, iv, input, received.size()), received);
+    };
+    if (input.empty() || !matches()) {
+        // With no object to cover, ISO/IEC 7816-4 pads the header once and ICAO Doc 9303 pads it again.
+        check_sm(input.size() == header_size);
+        pad_in_place(input);
+        check_sm(matches());
+    }
+
+    if (!checksum_template_) {
+        checksum_template_ = reference;
+        checksum_size_ = received.size();
+    }
+    return key.id;
+}
+
+WorkingKey SecureExchange::deciphering_key(const Context& context) {
+    cipher_template_ = context.cipher ? *context.cipher : template_for(purpose::decipher_command, std::nullopt, false);
+    return environment_.key(*cipher_template_, purpose::decipher_command);
+}
+
+void SecureExchange::plan_response() {
+    if (checksum_template_ && purpose::sign_response.allowed_by(checksum_template_->usage)) {
+        signing_key_ = environment_.key(*checksum_template_, purpose::sign_response);
+    } else if (const ControlReference* signer = environment_.templates().find(purpose::sign_response);
+               checksum_template_ && signer != nullptr) {
+        signing_key_ = environment_.key(*signer, purpose::sign_response);
+    }
+
+    const ControlReference* cipher = cipher_template_ && purpose::encipher_response.allowed_by(cipher_template_->usage)
+                                         ? &*cipher_template_
+                                         : environment_.templates().find(purpose::encipher_response);
+    if (cipher != nullptr) {
+        protection_.response_cipher = environment_.key_id(*cipher);
+        // Without Le the response carries no data, and so needs no key.
+        if (ne_ != 0) {
+            enciphering_key_ = environment_.key(*cipher, purpose::encipher_response);
+        }
+    }
+}
+
+Bytes SecureExchange::data_object(ByteView data, InitialValue& iv) const {
+    const Tag parity = signing_key_ ? sm::covered_bit : 0;
+    if (!enciphering_key_) {
+        return tlv(sm::plain_data | parity, data);
+    }
+    return tlv(sm::enciphered_data | parity, padding_indicator::padded, encipher_padded(*enciphering_key_, iv, data));
+}
+
+Response SecureExchange::protect(const Response& response) {
+    CurrentEnvironment::Variables& live = environment_.variables();
+    Status status = response.status();
+    Bytes objects;
+    try {
+        if (!response.data().empty()) {
+            objects = data_object(response.data(), continued(live.confidentiality_iv, confidentiality_iv_));
+        }
+    } catch (const StatusError& key_used_up) {
+        status = key_used_up.status();
+    }
+    // Table 9 allows the status object only with integrity. Without that, the status has no other way to go.
+    if (!checksum_template_) {
+        return {objects, status};
+    }
+
+    objects.append(std::array{low_byte(sm::status), Byte{2}, status.sw1(), status.sw2()});
+    if (signing_key_) {
+        const Bytes mac = checksum(*signing_key_, continued(live.integrity_iv, integrity_iv_),
+                                   crypto::pad(objects, block_size), checksum_size_);
+        objects.append(tlv_header(sm::checksum, mac.size())).append(mac);
+    }
+    return objects;
+}
+
+}  // namespace cardvm::scosta

@@ -1,0 +1,76 @@
+#include "session.hpp"
+
+namespace cardvm::scosta {
+namespace {
+
+constexpr Byte first_environment = 1;
+
+bool on_path_to(const File& df, const File& ancestor) {
+    std::optional<File> step = df;
+    while (step && *step != ancestor) {
+        step = step->parent();
+    }
+    return step.has_value();
+}
+
+}  // namespace
+
+Session::Session(Services& card, File master_file) : df_{master_file}, environment_{card, master_file} {
+    enter(master_file);
+}
+
+void Session::enter(const File& df) {
+    df_ = df;
+    ef_.reset();
+    record_ = 0;
+    std::erase_if(proven_, [&](const SecretId& secret) { return !on_path_to(df, secret.df); });
+    environment_.restore(df, find_environment(df, first_environment));
+}
+
+void Session::select(const File& file) {
+    if (file.is_dedicated()) {
+        enter(file);
+        return;
+    }
+    if (const auto parent = file.parent(); parent && *parent != df_) {
+        enter(*parent);
+    }
+    ef_ = file;
+    record_ = 0;
+}
+
+void Session::leave_deleted(const File& parent) {
+    if (parent != df_) {
+        enter(parent);
+    } else if (ef_ && !ef_->exists()) {
+        ef_.reset();
+        record_ = 0;
+    }
+}
+
+void Session::set_proven(const SecretId& secret, bool proven) {
+    std::erase(proven_, secret);
+    if (proven) {
+        proven_.push_back(secret);
+    }
+}
+
+void Session::forget(const File& df, SecretKind kind) {
+    std::erase_if(proven_, [&](const SecretId& secret) { return secret.df == df && secret.kind == kind; });
+}
+
+void Session::end_secure_session() {
+    if (const auto& keys = environment_.session_keys()) {
+        set_proven(keys->confidentiality.id, false);
+        set_proven(keys->integrity.id, false);
+        environment_.drop_session_keys();
+    }
+}
+
+void Session::offer_challenge(ByteView challenge) {
+    challenge_.clear();
+    challenge_.append(challenge);
+    challenge_given_at_ = commands_;
+}
+
+}  // namespace cardvm::scosta

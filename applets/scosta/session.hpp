@@ -1,0 +1,54 @@
+// What the card remembers from one command to the next, until it is reset or the applet is deselected.
+#pragma once
+
+#include "current_environment.hpp"
+
+namespace cardvm::scosta {
+
+class Session {
+public:
+    /// Starts in the MF.
+    Session(Services& card, File master_file);
+
+    [[nodiscard]] const File& df() const { return df_; }
+    [[nodiscard]] const std::optional<File>& ef() const { return ef_; }
+    /// The record pointer, which is 0 while no record is current.
+    [[nodiscard]] std::size_t record() const { return record_; }
+    void point_at(std::size_t record) { record_ = record; }
+
+    /// Makes a file current. A DF, or an EF in another DF, also brings in that DF's first environment.
+    void select(const File& file);
+    /// Leaves a file that has been deleted from `parent` (clause I.11.1.10).
+    void leave_deleted(const File& parent);
+
+    /// The security status of clause I.10.
+    [[nodiscard]] bool proven(const SecretId& secret) const { return std::ranges::count(proven_, secret) != 0; }
+    void set_proven(const SecretId& secret, bool proven);
+    void forget(const File& df, SecretKind kind);
+
+    [[nodiscard]] CurrentEnvironment& environment() { return environment_; }
+    [[nodiscard]] const CurrentEnvironment& environment() const { return environment_; }
+    /// Drops the keys that MUTUAL AUTHENTICATE agreed on, and the status that it gave.
+    void end_secure_session();
+
+    void begin_command() { ++commands_; }
+    void offer_challenge(ByteView challenge);
+    /// Empty unless the command just before this one gave a challenge (clause I.11.2.5).
+    [[nodiscard]] ByteView challenge() const {
+        return commands_ == challenge_given_at_ + 1 ? challenge_.view() : ByteView{};
+    }
+
+private:
+    void enter(const File& df);
+
+    File df_;
+    std::optional<File> ef_;
+    std::size_t record_ = 0;
+    std::vector<SecretId> proven_;
+    CurrentEnvironment environment_;
+    std::uint64_t commands_ = 0;
+    std::uint64_t challenge_given_at_ = 0;
+    Bytes challenge_;
+};
+
+}  // namespace cardvm::scosta

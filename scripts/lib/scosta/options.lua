@@ -1,0 +1,41 @@
+-- Checks on tables of options. A misspelt access rule would otherwise leave a file open.
+local options = {}
+
+---@param set table<string, any>
+---@return string
+local function listing(set)
+  local names = {}
+  for name in pairs(set) do
+    names[#names + 1] = name
+  end
+  table.sort(names)
+  return table.concat(names, ", ")
+end
+
+---Raises an error for a named option that is not among `known`, or a missing one that is marked there with `!`.
+---@param given table
+---@param known string names, separated by spaces
+function options.check(given, known)
+  local allowed = {}
+  for name, mark in known:gmatch "([%w_]+)(!?)" do
+    allowed[name] = true
+    if mark ~= "" and given[name] == nil then
+      error(("the option '%s' is missing"):format(name), 3)
+    end
+  end
+  for name in pairs(given) do
+    if type(name) == "string" and not allowed[name] then
+      error(("unknown option '%s'; expected one of %s"):format(name, listing(allowed)), 3)
+    end
+  end
+end
+
+---@generic T
+---@param choices table<string, T>
+---@param word string
+---@return T
+function options.choose(choices, word)
+  return choices[word] or error(("expected one of %s; found '%s'"):format(listing(choices), word), 3)
+end
+
+return options
