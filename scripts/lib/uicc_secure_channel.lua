@@ -26,18 +26,22 @@ uicc.terminal = Terminal.new
 ---@param options? uicc.ConnectOptions
 ---@return uicc.Session
 function uicc.connect(card, options)
-  options = options or {}
-  local terminal = Terminal.new(card, options)
-  local endpoints = terminal:retrieve_endpoints()
-  local wanted = options.endpoint and bytes(options.endpoint)
-  for _, endpoint in ipairs(endpoints) do
+  local terminal_options, start_fields, wanted = {}, {}, nil
+  for name, value in pairs(options or {}) do
+    if name == "endpoint" then
+      wanted = bytes(value)
+    elseif name == "cipher" or name == "integrity" or name == "container_size" then
+      start_fields[name] = value
+    else
+      terminal_options[name] = value
+    end
+  end
+
+  local terminal = Terminal.new(card, terminal_options)
+  for _, endpoint in ipairs((terminal:retrieve_endpoints())) do
     if not wanted or endpoint.aid == wanted then
       local master = terminal:establish_master_sa { endpoint = endpoint.aid }
-      return terminal:start(terminal:establish_connection_sa(master), {
-        cipher = options.cipher,
-        integrity = options.integrity,
-        container_size = options.container_size,
-      })
+      return terminal:start(terminal:establish_connection_sa(master), start_fields)
     end
   end
   error("the card announces no endpoint" .. (wanted and " " .. wanted:hex() or ""), 2)

@@ -2,7 +2,6 @@
 
 local read_fields = require "uicc_secure_channel.fields"
 
-local TRANSACT_DATA = 0x75
 local control = { fetch = 0x00, again = 0x01, abort = 0x02, data = 0x04 }
 local tag = { container = 0x80, blob = 0x81, command = 0x82, response = 0x83 }
 local answers = { ready = 0x9200, pending = 0x9201, resend = 0x9210 }
@@ -113,8 +112,7 @@ end
 ---@param le? integer
 ---@return Response
 function Session:transact(control_bits, p2, data, le)
-  local header = bytes(self.terminal.cla, TRANSACT_DATA, self.number << 6 | control_bits, p2)
-  return self.terminal.card:exchange(apdu(header, data, le))
+  return self.terminal:transact(self.number << 6 | control_bits, p2, data, le)
 end
 
 --- Sends one container. Once the card has a whole command, the counter moves past it and its response.

@@ -7,7 +7,7 @@ local protection = require "uicc_secure_channel.protection"
 local read_fields = require "uicc_secure_channel.fields"
 local Session = require "uicc_secure_channel.session"
 
-local MANAGE_SECURE_CHANNEL = 0x73
+local MANAGE_SECURE_CHANNEL, TRANSACT_DATA = 0x73, 0x75
 local procedures = { endpoints = 0, master_sa = 1, connection_sa = 2, start = 3, terminate = 4 }
 local block_codes = {
   first_command = 0x80, next_command = 0x00, repeat_command = 0x40,
@@ -30,6 +30,11 @@ local defaults = {
   uicc_id = hex "89991111FFFFFFFFFFFF",
   endpoint = hex "A0000000090005FFFFFFFFFFFFFFF000",
 }
+
+-- Clause 4.4.3 lets any step be sent without those before it. These stand in for what they would have given.
+local zeros = bytes.zeros(16)
+local no_master = { id = zeros, secret = zeros }
+local no_connection = { master = no_master, id = zeros, k_mac = zeros, unonce = zeros, csamac = zeros }
 
 ---@class uicc.TerminalOptions
 ---@field key? Bytes|string the pre-shared key
@@ -66,6 +71,7 @@ local defaults = {
 ---@field cla integer
 ---@field uicc_id Bytes as the card last announced it
 ---@field endpoints uicc.Endpoint[] as the card last announced them
+---@field private block_size integer
 ---@field private options uicc.TerminalOptions
 local Terminal = {}
 Terminal.__index = Terminal
@@ -100,9 +106,10 @@ end
 ---@return uicc.Terminal
 function Terminal.new(card, options)
   options = options or {}
-  local channel = options.channel or 0
+  local option = read_fields(options, "key terminal_id terminal_application_id channel select block_size")
+  local channel, block_size = option("channel", 0), option("block_size", 255)
   assert(channel >= 0 and channel <= 19, "a logical channel is 0 to 19")
-  assert((options.block_size or 1) >= 1 and (options.block_size or 1) <= 255, "block_size is 1 to 255")
+  assert(block_size >= 1 and block_size <= 255, "block_size is 1 to 255")
   if channel ~= 0 then
     -- A card refuses to open a channel that is open. Any other failure shows at the channel's first command.
     card:exchange(0x00, 0x70, 0x00, channel)
@@ -115,6 +122,7 @@ function Terminal.new(card, options)
     cla = channel < 4 and channel or 0x40 | channel - 4,
     uicc_id = defaults.uicc_id,
     endpoints = {},
+    block_size = block_size,
     options = options,
   }, Terminal)
 end
@@ -131,12 +139,22 @@ function Terminal:manage(procedure, block, data, le)
   return self.card:exchange(apdu(header, data, le or (p2 & 0x20 ~= 0 and 0 or nil)))
 end
 
+--- One TRANSACT DATA, whether or not there is a session.
+---@param p1 integer
+---@param p2 integer
+---@param data? Bytes|string
+---@param le? integer
+---@return Response
+function Terminal:transact(p1, p2, data, le)
+  return self.card:exchange(apdu(bytes(self.cla, TRANSACT_DATA, p1, p2), data, le))
+end
+
 --- Wraps data objects in their template and sends that in blocks. Gives the last answer, or the first refusal.
 ---@param procedure string|integer
 ---@param ... Bytes|string
 ---@return Response
 function Terminal:send_objects(procedure, ...)
-  local data, size, response = tlv(tag.data, ...), self.options.block_size or 255, nil
+  local data, size, response = tlv(tag.data, ...), self.block_size, nil
   for first = 1, #data, size do
     response = self:manage(procedure, first == 1 and "first_command" or "next_command",
       data:sub(first, first + size - 1))
@@ -224,7 +242,7 @@ function Terminal:establish_master_sa(fields)
   return { id = id, secret = crypto.hmac_sha256(self.options.key or defaults.key, id), endpoint = bytes(endpoint) }
 end
 
----@param master uicc.MasterSa
+---@param master? uicc.MasterSa
 ---@param fields? { algorithms: any, msa_id: any, tnonce: any }
 ---@return Response
 ---@return { algorithms: Bytes, tnonce: Bytes } sent
@@ -236,7 +254,7 @@ function Terminal:send_connection_sa(master, fields)
   }
   return self:send_objects("connection_sa",
     object(tag.algorithms, sent.algorithms),
-    object(tag.msa_id, field("msa_id", master.id)),
+    object(tag.msa_id, field("msa_id", (master or no_master).id)),
     object(tag.tnonce, sent.tnonce)), sent
 end
 
@@ -266,11 +284,12 @@ local function largest_container(terminal, aid)
   return 255
 end
 
----@param connection uicc.ConnectionSa
+---@param connection? uicc.ConnectionSa
 ---@param fields? { cipher: any, integrity: any, csa_id: any, sscmac: any, container_size: any }
 ---@return Response
 ---@return { cipher: integer, integrity: integer, container_size: integer } sent
 function Terminal:send_start(connection, fields)
+  connection = connection or no_connection
   local field = read_fields(fields, "cipher integrity csa_id sscmac container_size")
   local sent = {
     cipher = lookup(protection.ciphers, field("cipher", "aes"), "cipher"),
@@ -299,10 +318,11 @@ function Terminal:start(connection, fields)
 end
 
 --- Terminates an association, or a list of them in one command. The card sends no data, so there is one form only.
----@param associations uicc.MasterSa|uicc.ConnectionSa|(uicc.MasterSa|uicc.ConnectionSa)[]
+---@param associations? uicc.MasterSa|uicc.ConnectionSa|(uicc.MasterSa|uicc.ConnectionSa)[]
 ---@param fields? { tag: any, id: any, mac: any } laid over each association's own
 ---@return Response
 function Terminal:terminate(associations, fields)
+  associations = associations or no_master
   local field, objects = read_fields(fields, "tag id mac"), {}
   for i, sa in ipairs(associations.id and { associations } or associations) do
     local id = field("id", sa.id) or ""

@@ -23,8 +23,7 @@ end)
 
 test("6.2.2.2 A Master SA cannot start a secure channel", function(card)
   local terminal, master = common.master_sa(card)
-  local as_connection = { master = master, id = master.id, k_mac = master.secret, unonce = "", csamac = "" }
-  common.expect_refusal((terminal:send_start(as_connection, common.two_keys_crc)))
+  common.expect_refusal((terminal:send_start(nil, { cipher = "3des2", integrity = "crc32", csa_id = master.id })))
 end)
 
 test("6.2.2.3 A Master SA is rejected", function(card)

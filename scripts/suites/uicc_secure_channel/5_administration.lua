@@ -40,6 +40,27 @@ test("RQ01_0209 RQ02_0229 Nothing is transacted before a Connection SA is starte
   common.send_first_block(elsewhere):expect("98 63")
 end)
 
+test("RQ01_0206 No step works without those before it", function(card)
+  local terminal = uicc.terminal(card)
+  terminal:send_connection_sa():expect("98 63")
+  terminal:send_start():expect("98 63")
+  for number = 0, 3 do
+    terminal:transact(number << 6, 0, nil, 255):expect("98 63")
+  end
+  terminal:terminate():expect("90 00")
+end)
+
+test("RQ01_0219 RQ01_0301 RQ01_0303 Each Connection SA keeps its own algorithms, keys and counter", function(card)
+  local terminal, master = common.master_sa(card)
+  local sessions = {}
+  for i, fields in ipairs { common.two_keys_crc, common.three_keys_mac(32), common.aes_cmac } do
+    sessions[i] = common.resume(terminal, master, fields)
+  end
+  for _, i in ipairs { 1, 2, 1, 3, 1, 2 } do
+    common.expect_working(sessions[i])
+  end
+end)
+
 test("RQ01_0210 RQ01_0231 RQ01_0226 Four sessions run at once, and a fifth waits for a number", function(card)
   local terminal, master = common.master_sa(card)
   local sessions = {}
@@ -122,7 +143,7 @@ test("RQ01_0217 RQ01_0224 A Master SA takes its own Connection SAs with it, and 
     common.expect_working(second)
   end)
 
-test("RQ01_0221 RQ01_0222 Only the power and a reset end every association; deselection ends none", function(card)
+test("RQ01_0221 RQ01_0222 A reset ends every association, and deselection none", function(card)
   local secure = uicc.connect(card)
   card:select(common.instance(card)):expect("90 00")
   common.expect_working(secure)

@@ -119,7 +119,7 @@ test("RQ01_0341 A Connection SA that has ended gives up its place", limited { tr
   end
 end)
 
-test("RQ01_0315 The three limits make the 16 bytes of the Counter Limit",
+test("RQ01_0315 RQ01_0331 The three limits in the settings make the 16 bytes of the Counter Limit",
   limited { master_sas = 0x0102, connection_sas = 0x03040506, transactions = 0x0708090A0B0C0D0E }, function(card)
     expect_equal(common.fact(card:inspect(), "counter limit"), "00000102030405060708090A0B0C0D0E", "the Counter Limit")
   end)

@@ -154,6 +154,7 @@ end)
 
 test("The terminal refuses a misspelt field, and an endpoint that is not there", function(card)
   expect_error(function() uicc.terminal(card):send_master_sa { terminal = "01" } end, "unknown field 'terminal'")
+  expect_error(function() uicc.connect(card, { chanel = 1 }) end, "unknown field 'chanel'")
   expect_error(function() uicc.connect(card, { cipher = "des" }) end, "unknown cipher 'des'")
   expect_error(function() uicc.connect(card, { endpoint = common.aid(2) }) end, "announces no endpoint")
 end)
