@@ -1,2 +1,6 @@
--- Installs the applet whose AID is arg[1] under the AID arg[2].
-require("card_manager").open(card):install { applet = arg[1], aid = arg[2] }:expect("90 00")
+-- Deletes every application, and installs the applet whose AID is arg[1] under the AID arg[2].
+local session = require("card_manager").open(card)
+for _, application in ipairs(session:list()) do
+  session:delete(application.aid):expect("90 00")
+end
+session:install { applet = arg[1], aid = arg[2] }:expect("90 00")

@@ -35,7 +35,7 @@ class HostedSuites(unittest.TestCase):
         for applet, own_card, aid in APPLETS:
             with self.subTest(applet), tempfile.TemporaryDirectory() as folder:
                 image = pathlib.Path(folder) / "installed.card"
-                self.cardvm("new", image, "--card", HERE / "manager_only.yaml")
+                self.cardvm("new", image, "--card", "multi")
                 self.cardvm("run", "--card", image, HERE / "install_by_apdu.lua", aid, NEW_AID)
 
                 alone = self.passed(applet, own_card)

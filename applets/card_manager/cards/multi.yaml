@@ -1,7 +1,8 @@
 # A card with several applets, and a GlobalPlatform card manager to install and delete more.
 # All its keys are published test keys.
 description: The card manager (default) and one instance of each of the five applets
-atr: 3B 85 80 01 6D 75 6C 74 69 6D   # T=0 and T=1; the historical bytes spell "multi"
+# T=0 and T=1. The 88 announces the UICC secure channel, and the historical bytes spell "multi".
+atr: 3B 85 80 B1 FE 45 3F C7 88 6D 75 6C 74 69 16
 protocols: [t1, t0]
 default: card_manager
 instances:
