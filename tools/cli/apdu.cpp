@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "cli/card_options.hpp"
+#include "cli/session_options.hpp"
 #include "cli/subcommand.hpp"
 
 namespace cardvm::tools {
@@ -93,7 +94,9 @@ ExitStatus run_pipe(const Arguments& arguments) {
     }
 
     CardOpener opener = card_opener(arguments);
-    const auto card = opener.open(card_request(arguments));
+    const CardRequest wanted = card_request(arguments);
+    const auto card = opener.open(wanted);
+    const SessionFiles files{arguments, *card, wanted};
     for (const PipeRequest& request : requests) {
         print_answer(*card, request);
     }
@@ -121,7 +124,7 @@ Subcommand apdu_subcommand() {
             "  reset             the ATR\n"
             "  tear N            OK; the power fails just before the Nth persistent write from now\n"
             "Nothing is followed up, and the exit status is 0 whatever the status words.",
-        .options = with_card_options(),
+        .options = with_card_options({record_option, pcap_option}),
         .examples = {"cardvm apdu --card gscis 00A4020C020001 00B0000006",
                      "cardvm apdu --card my.card - < commands.txt"},
         .run = run_pipe,

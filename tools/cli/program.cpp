@@ -15,6 +15,9 @@ std::vector<Subcommand> subcommands() {
         run_subcommand(),      //
         test_subcommand(),     //
         apdu_subcommand(),     //
+        shell_subcommand(),    //
+        replay_subcommand(),   //
+        decode_subcommand(),   //
         new_subcommand(),      //
         inspect_subcommand(),  //
         list_subcommand(),     //

@@ -1,12 +1,15 @@
-// `cardvm run`: a Lua session.
+// `cardvm run`: a Lua session, or a scriptor or apdutool file.
 #include <unistd.h>
 
 #include <iostream>
+#include <sstream>
 
 #include "cli/card_options.hpp"
+#include "cli/session_options.hpp"
 #include "cli/subcommand.hpp"
 #include "host/trace.hpp"
 #include "lua/interpreter.hpp"
+#include "session/apdu_script_player.hpp"
 
 namespace cardvm::tools {
 namespace {
@@ -16,24 +19,59 @@ constexpr std::string_view suite_advice = R"(
 function suite() error("this is a suite: run it with 'cardvm test'", 2) end
 test = suite)";
 
+ApduScript read_apdu_script(const std::string& file, const std::string& text, ScriptFormat format) {
+    std::istringstream stream{text};
+    LineReader lines{stream, file};
+    ApduScript script = format == ScriptFormat::scriptor ? read_scriptor(lines) : read_apdutool(lines);
+    if (std::ranges::none_of(script, [](const ScriptStep& step) {
+            return step.kind == ScriptStep::Kind::command || step.kind == ScriptStep::Kind::reset;
+        })) {
+        throw Error{message(file, ": it holds no command")};
+    }
+    return script;
+}
+
+ExitStatus run_apdu_script(const Arguments& arguments, const ApduScript& script, CardRequest request, Tracer& tracer) {
+    const std::string& file = arguments.operands().front();
+    if (arguments.operands().size() > 1) {
+        throw UsageError{message(file, " is a file of plain commands, which takes no arguments")};
+    }
+    CardOpener opener = card_opener(arguments);
+    if (!request.protocol && !arguments.has("reader") && starts_contactless(script) &&
+        std::ranges::count(opener.protocols(request), Protocol::tcl) != 0) {
+        request.protocol = Protocol::tcl;
+    }
+    const auto card = opener.open(request);
+    const SessionFiles files{arguments, *card, request};
+    play_script(script, *card, tracer, std::cout,
+                [&](std::size_t line, std::string_view warning) { complain(message(file, ':', line, ": ", warning)); });
+    return ExitStatus::success;
+}
+
 ExitStatus run_session(const Arguments& arguments) {
     const std::span<const std::string> operands{arguments.operands()};
     if (operands.empty()) {
         throw UsageError{"run needs a script"};
     }
-    Tracer tracer{std::cout, Style::of(STDOUT_FILENO)};
-    CardOpener opener = card_opener(arguments);
+    Tracer tracer{std::cout, Style::of(STDOUT_FILENO), secrets_of(arguments)};
     CardRequest request = card_request(arguments);
     if (!arguments.has("quiet")) {
         request.observers.push_back(&tracer);
     }
+    const std::string text = read_text_file(operands.front());
+    if (const ScriptFormat format = script_format(text); format != ScriptFormat::lua) {
+        return run_apdu_script(arguments, read_apdu_script(operands.front(), text, format), request, tracer);
+    }
 
+    CardOpener opener = card_opener(arguments);
+    const auto card = opener.open(request);
+    const SessionFiles files{arguments, *card, request};
     Interpreter interpreter{opener, request};
     interpreter.run_text(suite_advice, "cardvm");
-    interpreter.set_card(opener.open(request));
+    interpreter.set_card(card);
     interpreter.set_arguments(operands.front(), operands.subspan(1));
     try {
-        interpreter.run_file(operands.front());
+        interpreter.run_file(operands.front(), text);
     } catch (const ScriptError& error) {
         complain(error.what());
         return error.failed_check() ? ExitStatus::check_failed : ExitStatus::bad_input;
@@ -47,11 +85,12 @@ Subcommand run_subcommand() {
     return {
         .name = "run",
         .operands = "SCRIPT [ARG...]",
-        .summary = "Run a Lua session, and show each exchange",
+        .summary = "Run a Lua, scriptor or apdutool script, and show each exchange",
         .details =
-            "The script finds the card in `card`, and its arguments in `arg`. Put -- before any that start "
+            "A Lua script finds the card in `card`, and its arguments in `arg`. Put -- before any that start "
             "with a dash.",
-        .options = with_card_options({{"quiet", "", "Show only what the script prints"}}),
+        .options = with_card_options(
+            {{"quiet", "", "Show only what the script prints"}, secrets_option, record_option, pcap_option}),
         .examples = {"cardvm run session.lua --card gscis", "cardvm run personalise.lua --card my.card --quiet 1234"},
         .run = run_session,
     };

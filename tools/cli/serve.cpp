@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "cli/card_options.hpp"
+#include "cli/session_options.hpp"
 #include "cli/subcommand.hpp"
 #include "host/trace.hpp"
 #include "transport/pcsc/vpcd_client.hpp"
@@ -53,7 +54,10 @@ ExitStatus serve_cards(const Arguments& arguments) {
     if (sources.size() > max_served_cards) {
         throw UsageError{message("PC/SC has room for ", max_served_cards, " cards, not ", sources.size())};
     }
-    Tracer tracer{std::cout, Style::of(STDOUT_FILENO)};
+    if (sources.size() > 1 && (arguments.has("record") || arguments.has("pcap"))) {
+        throw UsageError{"--record and --pcap follow one card: serve each card by a command of its own, with --vpcd"};
+    }
+    Tracer tracer{std::cout, Style::of(STDOUT_FILENO), secrets_of(arguments)};
     if (arguments.has("trace")) {
         request.observers.push_back(&tracer);
     }
@@ -77,6 +81,8 @@ ExitStatus serve_cards(const Arguments& arguments) {
         slots.push_back({cards.emplace_back(opener.open(request)).get(), address, report});
     }
 
+    const SessionFiles files{arguments, *cards.front(), request};
+
     // A card must not vanish from its reader because the trace's reader has gone.
     std::signal(SIGPIPE, SIG_IGN);
     transport::serve_vpcd(slots);
@@ -90,6 +96,9 @@ Subcommand serve_subcommand() {
     std::vector<Option> options = with_card_options({
         {"vpcd", "HOST:PORT", "Where vpcd listens for the first card (default: 127.0.0.1:35963)"},
         {"trace", "", "Show each exchange"},
+        secrets_option,
+        record_option,
+        pcap_option,
     });
     std::erase_if(options, [](const Option& option) { return option.name == "reader"; });
     std::ranges::find(options, card_option.name, &Option::name)->repeatable = true;

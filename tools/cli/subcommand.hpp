@@ -23,6 +23,9 @@ struct Subcommand {
 Subcommand run_subcommand();
 Subcommand test_subcommand();
 Subcommand apdu_subcommand();
+Subcommand shell_subcommand();
+Subcommand replay_subcommand();
+Subcommand decode_subcommand();
 Subcommand new_subcommand();
 Subcommand inspect_subcommand();
 Subcommand list_subcommand();

@@ -2,7 +2,9 @@
 #include <iostream>
 
 #include "cli/card_options.hpp"
+#include "cli/session_options.hpp"
 #include "cli/subcommand.hpp"
+#include "html/html_reporter.hpp"
 #include "runner/console_reporter.hpp"
 #include "runner/junit_reporter.hpp"
 #include "runner/runner.hpp"
@@ -37,6 +39,7 @@ RunOptions read_run_options(const Arguments& arguments) {
     if (options.allows_changes && !options.card.reader) {
         throw UsageError{"--allow-changes goes with --reader"};
     }
+    options.secrets = secrets_of(arguments);
     options.card.check_tearing = arguments.has("tear");
     if (const auto shard = arguments.value("shard")) {
         read_shard(*shard, options);
@@ -48,6 +51,24 @@ RunOptions read_run_options(const Arguments& arguments) {
     return options;
 }
 
+/// What was tested and how, and whatever left tests out.
+ReportFacts report_facts(const Arguments& arguments) {
+    ReportFacts facts;
+    if (const auto reader = arguments.value("reader")) {
+        facts.emplace_back("Reader", *reader);
+    } else {
+        facts.emplace_back("Simulated card", arguments.value("card").value_or("each suite's own"));
+    }
+    facts.emplace_back("Protocol", arguments.value("protocol").value_or("the card's first"));
+    facts.emplace_back("Power cuts", arguments.has("tear") ? "at every write" : "where a test asks");
+    for (const auto& [name, option] : {std::pair{"Only tests with", "filter"}, {"Shard", "shard"}}) {
+        if (arguments.has(option)) {
+            facts.emplace_back(name, joined(arguments.values(option), " or "));
+        }
+    }
+    return facts;
+}
+
 std::vector<std::unique_ptr<Reporter>> make_reporters(const Arguments& arguments) {
     using Detail = ConsoleReporter::Detail;
     if (arguments.has("quiet") && arguments.has("trace")) {
@@ -56,6 +77,10 @@ std::vector<std::unique_ptr<Reporter>> make_reporters(const Arguments& arguments
     std::vector<std::unique_ptr<Reporter>> reporters;
     if (const auto file = arguments.value("junit")) {
         reporters.push_back(std::make_unique<JunitReporter>(*file));
+    }
+    if (const auto file = arguments.value("html")) {
+        require_no_input(*file, "html", arguments);
+        reporters.push_back(std::make_unique<HtmlReporter>(*file, report_facts(arguments)));
     }
     const Detail detail = arguments.has("trace") ? Detail::exchanges : Detail::tests;
     reporters.push_back(std::make_unique<ConsoleReporter>(arguments.has("quiet") ? Detail::failures : detail));
@@ -99,6 +124,8 @@ Subcommand test_subcommand() {
             {"time-limit", "SECONDS", "Fail a test that runs longer (default: 60)"},
             {"memory-limit", "MIB", "Fail a test whose Lua takes more (default: 256)"},
             {"junit", "FILE", "Also write the results as JUnit XML"},
+            {"html", "FILE", "Also write the results and each test's exchanges as one web page"},
+            secrets_option,
             {"quiet", "", "Show only failures and the totals"},
             {"trace", "", "Show the exchanges of every test"},
             {"list", "", "Name the tests, and run none"},

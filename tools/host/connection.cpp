@@ -24,7 +24,11 @@ Response Connection::transmit(ByteView command) {
     if (command.size() > 1 && command[1] == iso::select) {
         look_up_applet(command);
     }
-    tell({.command = command, .data = response.data(), .status = response.status(), .applet = last_applet_});
+    tell({.command = command,
+          .data = response.data(),
+          .status = response.status(),
+          .applet = last_applet_,
+          .origin = origins_.follow(command)});
     if (torn_state_) {
         report_tearing(command);
     }
@@ -56,6 +60,12 @@ Bytes Connection::reset() {
 
 void Connection::note(std::string_view text) { tell({.kind = EventKind::note, .note = text}); }
 
+void Connection::tell_call(std::string_view statement) {
+    for (Observer* observer : observers_) {
+        observer->observe_call(statement);
+    }
+}
+
 void Connection::keep_selected(const Aid& aid) {
     kept_selected_ = aid;
     exchange(select_command(aid));
@@ -80,6 +90,7 @@ void Connection::restore(const Snapshot& snapshot) {
 
 void Connection::tear(std::uint64_t nth) {
     simulator().faults().arm(Fault::power_cut, nth);
+    tell_call(message("card:tear(", nth, ")"));
     note(message("the power will fail before write ", nth));
 }
 

@@ -41,6 +41,9 @@ public:
     void watch(Observer& observer) { observers_.push_back(&observer); }
     /// Tells the observers of something that is no exchange.
     void note(std::string_view text);
+    /// Gives the observers a statement for Observer::observe_call, and a variable for such statements to use.
+    void tell_call(std::string_view statement);
+    [[nodiscard]] std::string new_variable() { return message("saved_", number_, '_', ++variables_); }
     /// The applet that got the latest command, or null.
     [[nodiscard]] const AppletType* last_applet() const { return last_applet_; }
     /// The command in which the power failed since the last reset. It is empty if there is none.
@@ -76,6 +79,8 @@ private:
     std::optional<Aid> kept_selected_;
     std::optional<TornState> torn_state_;
     Bytes torn_command_;
+    OriginTracker origins_;
+    std::size_t variables_ = 0;
 };
 
 }  // namespace cardvm::tools

@@ -82,6 +82,15 @@ std::string escape_markup(std::string_view text, Lines lines) {
     return result;
 }
 
+std::string lua_string(std::string_view text) {
+    std::string escaped;
+    for (const char character : text) {
+        escaped += character == '"' || character == '\\' ? message('\\', character) : std::string{character};
+    }
+    // Lua reads the escapes that `printable` writes.
+    return message('"', printable(escaped), '"');
+}
+
 std::string indented(std::string_view text, std::string_view margin) {
     std::string result;
     while (!text.empty()) {

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "decode/origin.hpp"
+
 namespace cardvm {
 struct AppletType;
 }
@@ -33,6 +35,7 @@ struct Event {
     std::string_view note{};
     /// Which of a script's cards, counted from 1.
     unsigned card = 1;
+    Origin origin{};
 };
 
 class Observer {
@@ -43,6 +46,8 @@ public:
     virtual ~Observer() = default;
 
     virtual void observe(const Event& event) = 0;
+    /// Something that only a simulator can do was done to the card, and this Lua statement does it again.
+    virtual void observe_call(std::string_view /*statement*/) {}
 };
 
 /// An Event that owns its bytes.

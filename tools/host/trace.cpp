@@ -1,26 +1,11 @@
 #include "host/trace.hpp"
 
-#include <cardvm/applet.hpp>
 #include <ostream>
+
+#include "decode/decoder.hpp"
 
 namespace cardvm::tools {
 namespace {
-
-std::string_view instruction_name(ByteView command, const AppletType* applet) {
-    if (command.size() < 2) {
-        return {};
-    }
-    const Class cla{command[0]};
-    if (const CommandInfo* info = applet == nullptr ? nullptr : find_command(applet->commands, cla, command[1])) {
-        return info->name;
-    }
-    switch (command[1]) {
-        case iso::select: return "SELECT";
-        case iso::get_response: return "GET RESPONSE";
-        case iso::manage_channel: return cla.interindustry() ? "MANAGE CHANNEL" : "";
-        default: return {};
-    }
-}
 
 std::string trace_line(std::string_view text, std::string_view comment, const Event& event, const Style& style) {
     const std::string card = event.card == 1 ? "" : message("card ", event.card, comment.empty() ? "" : ": ");
@@ -30,35 +15,44 @@ std::string trace_line(std::string_view text, std::string_view comment, const Ev
     return message(text, text.empty() ? "" : "  ", style.paint(Colour::faint, message("# ", card, comment)), '\n');
 }
 
-std::string command_line(const Event& event, const Style& style) {
-    return trace_line("> " + style.paint(Colour::cyan, to_hex(event.command, " ")),
-                      instruction_name(event.command, event.applet), event, style);
+std::string tree_lines(const Decoded& decoded, const Style& style) {
+    std::string lines;
+    for (const std::string& line : decoded.tree) {
+        lines += style.paint(Colour::faint, "#   " + line) + '\n';
+    }
+    return lines;
 }
 
-std::string response_line(const Event& event, const Style& style) {
+std::string command_lines(const Event& event, const Style& style, Secrets secrets) {
+    const Decoded command = decode_command(event.command, Terms{event.applet}, secrets);
+    return trace_line("> " + style.paint(Colour::cyan, command.hex), printable(command.note), event, style) +
+           tree_lines(command, style);
+}
+
+std::string response_lines(const Event& event, const Style& style, Secrets secrets) {
+    const Decoded response = decode_response(event.data, event.status, event.origin, Terms{event.applet}, secrets);
     const std::string status = style.paint(event.status == sw::ok ? Colour::green : Colour::yellow,
                                            to_hex(big_endian<2>(event.status.word()), " "));
-    return trace_line(message("< ", to_hex(event.data, " "), event.data.empty() ? "" : " ", status),
-                      status_meaning(event.status, event.applet), event, style);
+    return trace_line(message("< ", response.hex, event.data.empty() ? "" : " ", status), printable(response.note),
+                      event, style) +
+           tree_lines(response, style);
 }
 
 }  // namespace
 
-std::string_view status_meaning(Status status, const AppletType* applet) {
-    return applet == nullptr ? meaning(status) : meaning(status, applet->manifest.statuses);
-}
+std::string_view status_meaning(Status status, const AppletType* applet) { return Terms{applet}.status(status); }
 
 std::string name_command(ByteView command, const AppletType* applet) {
     const std::string header = to_hex(command.at_most(4), " ");
-    const std::string_view name = instruction_name(command, applet);
+    const std::string name = decode_command(command.at_most(4), Terms{applet}, Secrets::masked).note;
     return name.empty() ? "the command " + header : message(name, " (", header, ")");
 }
 
-std::string format_event(const Event& event, const Style& style) {
+std::string format_event(const Event& event, const Style& style, Secrets secrets) {
     switch (event.kind) {
-        case EventKind::exchange: return command_line(event, style) + response_line(event, style);
+        case EventKind::exchange: return command_lines(event, style, secrets) + response_lines(event, style, secrets);
         case EventKind::torn:
-            return command_line(event, style) +
+            return command_lines(event, style, secrets) +
                    trace_line("< " + style.paint(Colour::red, "TORN"), "the card has no power", event, style);
         case EventKind::reset:
             return trace_line("> " + style.paint(Colour::cyan, "RESET"), "", event, style) +
@@ -68,6 +62,10 @@ std::string format_event(const Event& event, const Style& style) {
     return trace_line("", printable(event.note), event, style);
 }
 
-void Tracer::observe(const Event& event) { out_ << format_event(event, style_) << std::flush; }
+void Tracer::observe(const Event& event) {
+    if (!silent_) {
+        out_ << format_event(event, style_, secrets_) << std::flush;
+    }
+}
 
 }  // namespace cardvm::tools

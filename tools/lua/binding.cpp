@@ -4,7 +4,6 @@ namespace cardvm::tools::lua {
 namespace {
 
 constexpr std::array type_names{"Bytes", "Response", "Card", "Snapshot", "Key"};
-constexpr const char* methods_field = "methods";
 
 const char* type_name(Type type) { return type_names.at(static_cast<std::size_t>(type)); }
 

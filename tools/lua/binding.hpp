@@ -47,6 +47,8 @@ void set_functions(lua_State* state, Functions functions);
 void define_library(lua_State* state, const char* name, Functions functions, lua_CFunction call = nullptr);
 void define_globals(lua_State* state, Functions functions);
 
+/// The field of a metatable that holds its type's methods.
+inline constexpr const char* methods_field = "methods";
 /// Makes a kind of userdata. `fields` is called with the object and any key that names no method.
 void define_type(lua_State* state, Type type, Functions metamethods, lua_CFunction fields = nullptr);
 void add_methods(lua_State* state, Type type, Functions methods);
@@ -114,6 +116,8 @@ int push_card(lua_State* state, std::shared_ptr<Connection> connection, std::siz
 /// Pushes the function that `text` compiles to. Only source text is taken, never bytecode.
 void load_text(lua_State* state, std::string_view text, const std::string& name);
 void load_file(lua_State* state, const std::filesystem::path& path);
+/// For a file whose text has been read.
+void load_file(lua_State* state, const std::filesystem::path& path, std::string text);
 
 // Each adds a part of the interface to a new interpreter.
 void open_loaders(lua_State* state);

@@ -1,5 +1,7 @@
 #include "lua/interpreter.hpp"
 
+#include <cardvm/text.hpp>
+
 #include "lua/binding.hpp"
 
 namespace cardvm::tools {
@@ -74,10 +76,12 @@ void Interpreter::set_arguments(const std::string& script, std::span<const std::
     });
 }
 
-void Interpreter::run_file(const std::filesystem::path& script) {
+void Interpreter::run_file(const std::filesystem::path& script) { run_file(script, read_text_file(script)); }
+
+void Interpreter::run_file(const std::filesystem::path& script, const std::string& text) {
     context_.folder = script.parent_path();
     protect([&](lua_State* state) {
-        lua::load_file(state, script);
+        lua::load_file(state, script, text);
         lua_call(state, 0, 0);
     });
 }

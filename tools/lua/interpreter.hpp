@@ -40,6 +40,8 @@ public:
 
     /// The file's folder becomes the one in which modules and profiles are looked for.
     void run_file(const std::filesystem::path& script);
+    /// For a file whose text has been read, and which may be a pipe.
+    void run_file(const std::filesystem::path& script, const std::string& text);
     /// `name` stands for the text in errors.
     void run_text(std::string_view text, const std::string& name);
     /// Runs code that uses Lua's C interface, which may raise errors of either language.

@@ -82,8 +82,9 @@ void load_text(lua_State* state, std::string_view text, const std::string& name)
     throw Error{cause.starts_with(name) ? cause : message(name, ": ", cause)};
 }
 
-void load_file(lua_State* state, const std::filesystem::path& path) {
-    std::string text = read_text_file(path);
+void load_file(lua_State* state, const std::filesystem::path& path) { load_file(state, path, read_text_file(path)); }
+
+void load_file(lua_State* state, const std::filesystem::path& path, std::string text) {
     if (text.starts_with("#!")) {
         text.insert(0, "--");
     }

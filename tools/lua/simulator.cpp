@@ -1,5 +1,7 @@
 // What Lua can do to a simulated card alone: faults, randomness, the registry, and looking inside.
+#include "host/console.hpp"
 #include "lua/options.hpp"
+#include "lua/source.hpp"
 
 namespace cardvm::tools::lua {
 namespace {
@@ -21,6 +23,7 @@ int card_fault(lua_State* state) {
     const std::uint64_t nth = number_or(state, 3, 1, "the opportunity", 1);
     const auto retries = static_cast<unsigned>(number_or(state, 4, 1, "the retries", 1, 0xFFFF));
     card->simulator().faults().arm(parse_fault(kind), nth, retries);
+    card->tell_call(message("card:fault(", lua_string(kind), ", ", nth, ", ", retries, ")"));
     card->note(message(kind, " will strike at opportunity ", nth));
     return 0;
 }
@@ -29,7 +32,17 @@ int card_writes(lua_State* state) { return push_number(state, check_card(state, 
 
 int card_random(lua_State* state) {
     const auto card = check_card(state, 1);
-    card->simulator().random().script(join_arguments(state, 2));
+    const Bytes bytes = join_arguments(state, 2);
+    card->simulator().random().script(bytes);
+    card->tell_call(message("card:random(", lua_string(to_hex(bytes)), ")"));
+    return 0;
+}
+
+int card_seed(lua_State* state) {
+    const auto card = check_card(state, 1);
+    const lua_Integer seed = luaL_checkinteger(state, 2);
+    card->simulator().random() = Random{static_cast<std::uint64_t>(seed)};
+    card->tell_call(message("card:seed(", seed, ")"));
     return 0;
 }
 
@@ -80,6 +93,7 @@ int card_install(lua_State* state) {
         request.settings = settings->config;
     }
     const Aid aid = card->simulator().registry().install(request);
+    card->tell_call(message("card:install ", to_source(state, 2)));
     card->note(message(request.applet, " is installed as ", to_hex(aid)));
     return push_bytes(state, aid);
 }
@@ -107,6 +121,7 @@ int card_delete(lua_State* state) {
     const auto card = check_card(state, 1);
     const Aid aid{check_bytes(state, 2).view()};
     card->simulator().registry().remove(aid);
+    card->tell_call(message("card:delete(", lua_string(to_hex(aid)), ")"));
     card->note(message(to_hex(aid), " is deleted"));
     return 0;
 }
@@ -119,7 +134,9 @@ int card_load(lua_State* state) {
     const std::filesystem::path path{check_text(state, 2)};
     const auto beside_script = shared.folder / path;
     shared.activity.loaded_module = true;
-    const AppletType& type = shared.opener.catalog().load(exists(beside_script) ? beside_script : path);
+    const auto module = exists(beside_script) ? beside_script : path;
+    const AppletType& type = shared.opener.catalog().load(module);
+    check_card(state, 1)->tell_call(message("card:load(", lua_string(absolute(module).string()), ")"));
     return push_text(state, type.manifest.name);
 }
 
@@ -131,6 +148,7 @@ void open_simulator(lua_State* state) {
                     {"fault", guarded<card_fault>},
                     {"writes", guarded<card_writes>},
                     {"random", guarded<card_random>},
+                    {"seed", guarded<card_seed>},
                     {"inspect", guarded<card_inspect>},
                     {"install", guarded<card_install>},
                     {"instances", guarded<card_instances>},

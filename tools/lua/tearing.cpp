@@ -1,35 +1,24 @@
 // Snapshots and power cuts in Lua.
+#include "host/saved_card.hpp"
 #include "host/trace.hpp"
 #include "lua/binding.hpp"
 
 namespace cardvm::tools::lua {
 namespace {
 
-struct SavedCard {
-    Snapshot memory;
-    Random random;
-
-    static SavedCard of(const Connection& card) { return {card.simulator().snapshot(), card.simulator().random()}; }
-
-    void restore(Connection& card) const {
-        card.simulator().random() = random;
-        card.restore(memory);
+/// Its contents are shared with the card, so only the cells themselves count.
+std::size_t weight_of(const SavedCard& saved) {
+    constexpr std::size_t cell_weight = 96;
+    std::size_t cells = 0;
+    for (const auto& owner : saved.memory.memories) {
+        cells += owner.second.size();
     }
-
-    /// Its contents are shared with the card, so only the cells themselves count.
-    [[nodiscard]] std::size_t weight() const {
-        constexpr std::size_t cell_weight = 96;
-        std::size_t cells = 0;
-        for (const auto& owner : memory.memories) {
-            cells += owner.second.size();
-        }
-        return cells * cell_weight;
-    }
-};
+    return cells * cell_weight;
+}
 
 int card_snapshot(lua_State* state) {
     SavedCard saved = SavedCard::of(*check_card(state, 1));
-    const std::size_t weight = saved.weight();
+    const std::size_t weight = weight_of(saved);
     push_object(state, Type::snapshot, std::move(saved), weight);
     return 1;
 }

@@ -21,7 +21,7 @@ std::string last_events(const TestResult& result, std::size_t most, const Style&
     const std::size_t earlier = result.events_dropped + result.events.size() - shown;
     std::string text = earlier == 0 ? "" : style.paint(Colour::faint, message("# ", earlier, " earlier")) + '\n';
     for (const StoredEvent& event : std::span{result.events}.last(shown)) {
-        text += format_event(event.view(), style);
+        text += format_event(event.view(), style, result.secrets);
     }
     return text;
 }

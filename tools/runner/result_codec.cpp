@@ -59,6 +59,8 @@ std::string encode_result(const TestResult& result) {
         fields.text(event.applet == nullptr ? "" : event.applet->manifest.name);
         fields.text(event.note);
         fields.number(event.card);
+        fields.number(event.origin.cla);
+        fields.number(event.origin.ins);
     }
     return fields.encoded();
 }
@@ -78,6 +80,7 @@ void decode_result(std::string_view encoded, Catalog& catalog, TestResult& resul
             .applet = applet_named(as_text(fields.bytes()), catalog),
             .note = as_text(fields.bytes()),
             .card = fields.number<unsigned>(),
+            .origin = {fields.number<Byte>(), fields.number<Byte>()},
         });
     }
 }

@@ -27,6 +27,8 @@ struct TestResult {
     std::vector<StoredEvent> events{};
     /// How many came before those.
     std::size_t events_dropped = 0;
+    /// How reports are to show the events.
+    Secrets secrets = Secrets::masked;
 };
 
 struct Totals {

@@ -116,6 +116,7 @@ TestResult Runner::describe(std::size_t index) const {
         .file = test->location.file,
         .line = test->location.line,
         .seed = options_.card.seed.value_or(0),
+        .secrets = options_.secrets,
     };
 }
 

@@ -19,6 +19,7 @@ struct RunOptions {
     Limits limits{};
     /// Whether a card in a reader gets the tests that are not marked as safe.
     bool allows_changes = false;
+    Secrets secrets = Secrets::masked;
 };
 
 class Runner {

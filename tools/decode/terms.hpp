@@ -1,0 +1,33 @@
+// The words for commands and status words: an applet's own, and else those of ISO/IEC 7816.
+#pragma once
+
+#include <cardvm/applet.hpp>
+
+namespace cardvm::tools {
+
+/// The interindustry commands of ISO/IEC 7816-4, -8 and -9, and those of GlobalPlatform.
+[[nodiscard]] std::span<const CommandInfo> common_commands();
+
+class Terms {
+public:
+    /// `applet` may be null, and must outlive this.
+    explicit Terms(const AppletType* applet = nullptr) : applet_{applet} {}
+
+    [[nodiscard]] std::span<const CommandInfo> own_commands() const;
+    /// Null for a command that neither the applet nor ISO knows.
+    [[nodiscard]] const CommandInfo* command(Class cla, Byte ins) const;
+    /// A command that the applet does not take may be a right PIN in a wrong class, and so is judged by its
+    /// instruction alone.
+    [[nodiscard]] bool secret_command(Class cla, Byte ins) const { return holds(cla, ins, Secret::command); }
+    [[nodiscard]] bool secret_response(Class cla, Byte ins) const { return holds(cla, ins, Secret::response); }
+    [[nodiscard]] Flow flow(Class cla, Byte ins) const;
+
+    [[nodiscard]] std::string_view status(Status status) const;
+
+private:
+    [[nodiscard]] bool holds(Class cla, Byte ins, Secret secret) const;
+
+    const AppletType* applet_;
+};
+
+}  // namespace cardvm::tools

@@ -1,0 +1,26 @@
+// A session as a suite that repeats it.
+#pragma once
+
+#include "host/card_opener.hpp"
+#include "session/output_file.hpp"
+
+namespace cardvm::tools {
+
+class Recorder final : public Observer {
+public:
+    /// `card` has just been opened by `request`. From now on its randomness follows a seed, which the suite gives too.
+    /// An image changes with the session, so a copy of it is saved as starting_image(path), for the suite to use.
+    Recorder(const std::filesystem::path& path, Connection& card, const CardRequest& request);
+
+    [[nodiscard]] static std::filesystem::path starting_image(std::filesystem::path suite);
+
+    void observe(const Event& event) override;
+    void observe_call(std::string_view statement) override;
+
+private:
+    void add_statement(std::string_view statement, std::string_view comment = {});
+
+    OutputFile file_;
+};
+
+}  // namespace cardvm::tools
