@@ -21,6 +21,8 @@ public:
 
 /// The file and line of the innermost Lua function that is running.
 [[nodiscard]] Location caller(lua_State* state);
+/// Those of the outermost: the script's own line, even where it has called a helper in another file.
+[[nodiscard]] Location outermost_caller(lua_State* state);
 /// Raises `error` in Lua, with the caller's file and line in front.
 int raise(lua_State* state, const std::exception& error);
 

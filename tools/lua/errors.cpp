@@ -66,6 +66,11 @@ Location caller(lua_State* state) {
     return calls.empty() ? Location{} : calls.front().location;
 }
 
+Location outermost_caller(lua_State* state) {
+    const std::vector<Frame> calls = frames(state, max_frames);
+    return calls.empty() ? Location{} : calls.back().location;
+}
+
 int raise(lua_State* state, const std::exception& error) {
     const Location place = caller(state);
     const std::string prefix = place.file.empty() ? "" : to_string(place) + ": ";

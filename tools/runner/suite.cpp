@@ -57,7 +57,7 @@ int declare_suite(lua_State* state) {
 
 int declare_test(lua_State* state) {
     Suite::Declarations& declared = declarations(state);
-    Test test{std::string{lua::check_text(state, 1)}, lua::caller(state), {}};
+    Test test{std::string{lua::check_text(state, 1)}, lua::outermost_caller(state), {}};
     luaL_argcheck(state, !test.name.empty(), 1, "a test needs a name");
     const int body = lua_isfunction(state, 2) || lua_gettop(state) < 2 ? 2 : 3;
     if (body == 3) {
