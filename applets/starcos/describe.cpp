@@ -108,6 +108,7 @@ void describe_ef(File ef, Description& node) {
         show("write", EfAccess::write);
         return;
     }
+    node.fact("compute", "yes");
     show("increase", EfAccess::increase);
     show("decrease", EfAccess::decrease);
     show("secure increase", EfAccess::secure_increase);

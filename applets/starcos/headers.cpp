@@ -45,7 +45,7 @@ std::size_t EfHeader::footprint() const {
 }
 
 FileSpec EfHeader::spec(FileId id) const {
-    const Byte index = to_bytes(id)[1];
+    const Byte index = low_byte(static_cast<std::uint16_t>(id));
     FileSpec file{.id = id, .short_id = index <= max_short_id ? index : Byte{0}};
     if (structure() == Structure::transparent) {
         file.kind = FileKind::transparent;

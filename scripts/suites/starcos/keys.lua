@@ -13,7 +13,8 @@ local function numbered_pins(identifier)
   return keys
 end
 
-for name, coding in pairs { iso = iso, starcos_x = starcos_x } do
+for _, name in ipairs { "iso", "starcos_x" } do
+  local coding = name == "iso" and iso or starcos_x
   test(("%s coding names all 31 keys of the MF and of a DF"):format(name), { settings = { key_addressing = name } },
     function(card)
       local df_keys = numbered_pins(function(number) return coding(number, true) end)
@@ -163,6 +164,12 @@ test("a counter can be installed partly spent", function(card)
   card:send("80 F2 00 09 01"):expect("9000"):expect_data("55")
 end)
 
+test("a counter never starts above its limit", function(card)
+  local terminal = F.issue(card)
+  card:send("80 F4 00 09 11 9F 0F 9F 25 0000 00 00 01", F.pin):expect("9000")
+  expect_equal(terminal:tries(9), 2)
+end)
+
 test("a counter of FF never blocks", function(card)
   local terminal = starcos.terminal(card):build { keys = { { id = 1, use = "pin", value = F.pin } } }
   F.expect_unchanged(card, function()
@@ -196,6 +203,13 @@ test("VERIFY AND CHANGE replaces a PIN, even one that WRITE KEY cannot", functio
   card:reset()
   terminal:verify(F.FRAIL_KEY, F.pin):expect("9000")
   terminal:verify(F.FRAIL_KEY, F.key):expect("63C0")
+end)
+
+test("a PIN that its holder has changed is no longer virgin", function(card)
+  local terminal = F.issue(card)
+  terminal:install_key({ id = 9, use = "pin", value = F.pin, rewrite = "once", write = "always" }):expect("9000")
+  terminal:change_pin(9, F.pin, F.key):expect("9000")
+  terminal:update_key(9, F.wrong):expect("6981")
 end)
 
 test("a PUK gives a blocked PIN a new value and all its tries", function(card)

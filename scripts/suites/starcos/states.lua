@@ -87,7 +87,8 @@ for _, comparison in ipairs {
   { ">=", 0x80, function(rank, wanted) return rank >= wanted end },
   { "~=", 0xC0, function(rank, wanted) return rank ~= wanted end },
 } do
-  for machine, reference in pairs { MF = 0x00, DF = 0x10 } do
+  for _, machine in ipairs { "MF", "DF" } do
+    local reference = machine == "MF" and 0x00 or 0x10
     local symbol, bits, holds = table.unpack(comparison)
     test(("%s holds for the right pairs of all 16 states of the %s"):format(symbol, machine), function(card)
       local keys, files = {}, {}
