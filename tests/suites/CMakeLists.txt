@@ -1,0 +1,8 @@
+# Every bundled suite: as it stands, and under power cuts.
+file(GLOB suites LIST_DIRECTORIES true CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scripts/suites/*)
+foreach(suite IN LISTS suites)
+    cmake_path(GET suite FILENAME name)
+    add_test(NAME suite.${name} COMMAND cardvm test ${suite})
+    add_test(NAME suite.${name}.t0 COMMAND cardvm test ${suite} --protocol t0)
+    add_test(NAME suite.${name}.tear COMMAND cardvm test ${suite} --tear)
+endforeach()

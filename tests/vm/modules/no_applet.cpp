@@ -1,0 +1,2 @@
+// A library that is no module.
+extern "C" int unrelated() { return 0; }
