@@ -31,8 +31,11 @@ if(CARDVM_INSTALL)
     include(cmake/Install.cmake)
 endif()
 
+if(PROJECT_IS_TOP_LEVEL)
+    add_subdirectory(examples)
+endif()
+
 if(CARDVM_TESTS)
     enable_testing()
-    add_subdirectory(examples)
     add_subdirectory(tests)
 endif()

@@ -22,9 +22,9 @@ instances:
           i: "15"                    # a random challenge; 55 derives it
           key: 404142434445464748494A4B4C4D4E4F
 
-  # Each of these starts as it does on the built-in card that `like` names, with the same AID.
+  # Each of these starts as it does on the built-in card that `like` names, under its applet's AID.
   - {applet: en726_sm, like: en726-sm}
   - {applet: starcos, like: starcos}
   - {applet: scosta, like: scosta}
-  - {applet: uicc_secure_channel, like: uicc}
+  - {applet: uicc_secure_channel, like: uicc, aid: F043564D0401}
   - {applet: gscis, like: gscis}
