@@ -98,22 +98,22 @@ Response SecurityModule::get_response(const Command& command) {
 }
 
 Response SecurityModule::read_binary(const Command& command) {
-    return readable_ef(command, /*transparent=*/true, /*stamped=*/false).read(command.p1p2(), command.ne());
+    return readable_ef(command, /*stamped=*/false).read(command.p1p2(), command.ne());
 }
 
 Response SecurityModule::read_record(const Command& command) {
-    const File file = readable_ef(command, /*transparent=*/false, /*stamped=*/false);
+    const File file = readable_ef(command, /*stamped=*/false);
     return file.records().read(locate_record(file, command.p1(), command.p2()));
 }
 
 Response SecurityModule::read_binary_stamped(const Command& command) {
-    const File file = readable_ef(command, /*transparent=*/true, /*stamped=*/true);
+    const File file = readable_ef(command, /*stamped=*/true);
     const Challenge challenge = spend(session_->given_challenge);
     return stamp(command, challenge.value, file.read(command.p1p2(), command.ne() - block_size));
 }
 
 Response SecurityModule::read_record_stamped(const Command& command) {
-    const File file = readable_ef(command, /*transparent=*/false, /*stamped=*/true);
+    const File file = readable_ef(command, /*stamped=*/true);
     const Challenge challenge = spend(session_->given_challenge);
     return stamp(command, challenge.value, file.records().read(locate_record(file, command.p1(), command.p2())));
 }
@@ -128,11 +128,10 @@ File SecurityModule::current_df() const {
     return df ? *df : installed(files_.root());
 }
 
-File SecurityModule::readable_ef(const Command& command, bool transparent, bool stamped) const {
+File SecurityModule::readable_ef(const Command& command, bool stamped) const {
     require(command.data().empty() && command.ne() > (stamped ? block_size : 0), sw::wrong_length);
     const File file = or_refuse(session_->ef, status::nothing_selected);
     require(granted(file, Right::read, stamped), status::denied);
-    require((file.kind() == FileKind::transparent) == transparent, status::inconsistent);
     require_sound_read();
     return file;
 }

@@ -35,7 +35,7 @@ private:
     Response read_binary_stamped(const Command& command);
     Response read_record_stamped(const Command& command);
     [[nodiscard]] File current_df() const;
-    [[nodiscard]] File readable_ef(const Command& command, bool transparent, bool stamped) const;
+    [[nodiscard]] File readable_ef(const Command& command, bool stamped) const;
     [[nodiscard]] std::size_t locate_record(File file, Byte number, Byte mode);
     [[nodiscard]] Bytes stamp(const Command& command, ByteView challenge, ByteView data);
     [[nodiscard]] Bytes select_answer(File file) const;

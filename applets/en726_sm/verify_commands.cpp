@@ -35,7 +35,6 @@ Response SecurityModule::update_sm(const Command& command) {
     use.require_file(file);
     const ByteView record = stamped_data(command.data());
     use.verify_mac(command.data());
-    require(record.size() == file.spec().record_size, sw::wrong_length);
 
     if (file.kind() == FileKind::cyclic) {
         store_record(file, 1, record);

@@ -1,5 +1,5 @@
 -- What a terminal does with a security module and a user card together. It only carries messages between them, and
--- holds no key. Each function fails at the first answer that is not 9000.
+-- never uses a key's value. Each function fails at the first answer that is not 9000.
 
 local algorithms = require "en726_sm.algorithms"
 local user_card = require "en726_sm.user_card"

@@ -170,7 +170,8 @@ function handlers:load_key_file(command)
   local management = self.management.version and self.management or self.mf_management
   -- The key that loads key 1 loads the rest of that file too, although key 1 may replace it.
   local first = command.p2 == 1
-  local load_key = first and key_of(management, user_card.LOAD_KEY) or need(self.loading == name and self.load_key, NO_KEY)
+  local load_key = first and key_of(management, user_card.LOAD_KEY)
+    or need(self.loading == name and self.load_key, NO_KEY)
   local fields_size = first and 3 or 2
   local data = protected_data(self, command, load_key, fields_size + ENCIPHERED_KEY_SIZE)
 

@@ -56,6 +56,27 @@ test("sequence control lets a command follow only those that the profile lists",
   sm:compute_mac(1, "34 00 00 08"):expect("90 00"):expect_data(bench:mac(1, "34 00 00 08"))
 end)
 
+test("a field of a wrong size, or a stray parameter, is refused as such", function(card)
+  local sm, bench = prepare(card, { file = fixture.RECORDS })
+  for _, case in ipairs {
+    { "67 00", "verify_chv", 0x00, 0x01, "31323334" },
+    { "6B 00", "external_authentication", 0x01, 0x01, bytes.zeros(8) },
+    { "67 00", "external_authentication", 0x00, 0x01, bytes.zeros(7) },
+    { "6B 00", "select", 0x00, 0x04, "3F00" },
+    { "67 00", "read_record", 0x01, 0x04, "00" },
+    { "67 00", "read_record_stamped", 0x01, 0x04, nil, 8 },
+    { "67 00", "compute_mac_ew", 0x00, fixture.EW_KEY },
+    { "67 00", "compute_cryptogram", 0x00, fixture.COMPUTING_KEY, "00" },
+    { "67 00", "verify_mac", 0x00, KEY, "B6 01 04 08 00" },
+    { "67 00", "update_sm", 0x00, KEY, "B6 01 04 08 00" },
+  } do
+    bench:ask()
+    sm:exchange(table.unpack(case, 2, 6)):expect(case[1])
+  end
+  card:send("A0 C0 01 00 08"):expect("6B 00")
+  card:send("A0 C0 00 00 01 00"):expect("67 00")
+end)
+
 local function in_application(files)
   return { files = { ["7F10"] = { files = files } } }
 end
