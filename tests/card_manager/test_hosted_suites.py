@@ -24,7 +24,8 @@ APPLETS = [
 class HostedSuites(unittest.TestCase):
     def cardvm(self, *arguments):
         result = subprocess.run([os.environ["CARDVM"], *arguments], capture_output=True, text=True, check=False)
-        self.assertEqual(result.returncode, 0, result.stdout[-8000:] + result.stderr)
+        report = re.sub(r"(?m)^  (pass|skip) .*\n", "", result.stdout)
+        self.assertEqual(result.returncode, 0, report[-8000:] + result.stderr)
         return result.stdout
 
     def passed(self, applet, card):
