@@ -52,9 +52,17 @@ test("a new challenge replaces the last", function(card)
   sm:verify_cryptogram(VERIFYING, bench:cryptogram(VERIFYING)):expect("98 04")
 end)
 
+local function select_again(card)
+  for _, instance in ipairs(card:instances()) do
+    if instance.applet == "en726_sm" then
+      return card:select(instance.aid):expect("90 00")
+    end
+  end
+end
+
 for _, way in ipairs {
   { "a reset", function(card) card:reset() end },
-  { "selecting the applet again", function(card) card:select("F043564D0101"):expect("90 00") end },
+  { "selecting the applet again", select_again },
 } do
   local name, forget = table.unpack(way)
   test(name .. " clears the keys, the challenges and the selections", function(card)

@@ -19,6 +19,9 @@ test("no command gives 6F00 or a key, and none that fails changes more than a co
     local size = pick(SIZES)
     local data = size > 0 and crypto.random(size):with(1, pick { 0x00, 0xDF }) or nil
     local command = apdu({ header, pick(P1), pick(P2) }, data, pick { 0, 0, 1, 8, 255 })
+    if command:sub(1, 3) == hex "00 A4 04" and not data then
+      command = apdu(command:sub(1, 4), 0x00)  -- with no name at all, it would select a card manager
+    end
     local before = card:snapshot()
     local response = card:exchange(command)
     assert(response.sw1 ~= 0x6F, command:hex() .. " gave a system error")
