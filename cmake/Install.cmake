@@ -25,12 +25,8 @@ if(CARDVM_PROGRAM)
     install(DIRECTORY examples DESTINATION share/doc/cardvm REGEX "/examples/CMakeLists[.]txt$" EXCLUDE)
 
     set(manual ${PROJECT_BINARY_DIR}/cardvm.1)
-    add_custom_command(OUTPUT ${manual}
-        COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:cardvm> -DVERSION=${PROJECT_VERSION} -DOUTPUT=${manual}
-                -P ${PROJECT_SOURCE_DIR}/packaging/Manual.cmake
-        DEPENDS cardvm packaging/Manual.cmake packaging/cardvm.1.in
-        VERBATIM)
-    add_custom_target(cardvm_manual ALL DEPENDS ${manual})
+    install(CODE "include([[${PROJECT_SOURCE_DIR}/packaging/Manual.cmake]])
+                  cardvm_write_manual([[$<TARGET_FILE:cardvm>]] ${PROJECT_VERSION} [[${manual}]])")
     install(FILES ${manual} DESTINATION share/man/man1)
 endif()
 

@@ -1,6 +1,6 @@
-# Writes the man page. Its commands come from the program's own --help, so the two cannot disagree.
-#
-#     cmake -DPROGRAM=<cardvm> -DVERSION=<version> -DOUTPUT=<cardvm.1> -P Manual.cmake
+# Writes the man page, at installation. Its commands come from the program's own --help, so the two cannot disagree.
+
+cmake_policy(VERSION 3.25)
 
 function(read_help variable)
     execute_process(COMMAND ${PROGRAM} ${ARGN} --help OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
@@ -29,20 +29,22 @@ function(describe_command name variable)
     string(REGEX REPLACE "\n\n+" "\n.PP\n" description "${description}")
     string(REGEX REPLACE "\n  ([^ ]+( [^ ]+)?)  +" "\n.TP\n.B \\1\n" options "${options}")
     string(REPLACE "\n  " "\n" examples "${examples}")
-    set(${variable} ".SS ${usage}\n${description}${options}\n.PP\nExamples:\n.RS\n.EX${examples}\n.EE\n.RE" PARENT_SCOPE)
+    set(examples ".PP\nExamples:\n.RS\n.EX${examples}\n.EE\n.RE")
+    set(${variable} ".SS ${usage}\n${description}${options}\n${examples}" PARENT_SCOPE)
 endfunction()
 
-read_help(overview)
-string(REGEX MATCH "\nCommands:(\n  [^\n]+)+" table "${overview}")
-string(REGEX MATCHALL "\n  [a-z]+" names "${table}")
-list(TRANSFORM names STRIP)
+function(cardvm_write_manual PROGRAM VERSION OUTPUT)
+    read_help(overview)
+    string(REGEX MATCH "\nCommands:(\n  [^\n]+)+" table "${overview}")
+    string(REGEX MATCHALL "\n  [a-z]+" names "${table}")
+    list(TRANSFORM names STRIP)
 
-set(COMMANDS "")
-foreach(name IN LISTS names)
-    describe_command(${name} section)
-    string(APPEND COMMANDS "${section}\n")
-endforeach()
-string(STRIP "${COMMANDS}" COMMANDS)
+    set(COMMANDS "")
+    foreach(name IN LISTS names)
+        describe_command(${name} section)
+        string(APPEND COMMANDS "${section}\n")
+    endforeach()
+    string(STRIP "${COMMANDS}" COMMANDS)
 
-configure_file(${CMAKE_CURRENT_LIST_DIR}/cardvm.1.in ${OUTPUT} @ONLY)
-file(TOUCH ${OUTPUT})
+    configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/cardvm.1.in ${OUTPUT} @ONLY)
+endfunction()

@@ -1,4 +1,4 @@
-# Bash completion for cardvm. Commands, options and cards come from the program itself.
+# Bash completion for cardvm. Commands and options come from the program's own --help.
 
 # Adds each line of standard input that starts with the word being typed.
 _cardvm_offer() {
@@ -13,6 +13,12 @@ _cardvm_offer() {
 # The first word of each row under a heading of the text on standard input.
 _cardvm_rows() {
     sed -n "/^$1/,/^\$/s/^  \\([^ ][^ ]*\\).*/\\1/p"
+}
+
+# The built-in cards. `cardvm list` has them too, but it would also wake the PC/SC service.
+_cardvm_cards() {
+    local program
+    program=$(realpath -- "$(type -P -- "$1")") && basename -s .yaml "${program%/*}"/../share/cardvm/cards/*.yaml
 }
 
 _cardvm() {
@@ -32,16 +38,17 @@ _cardvm() {
         value=${BASH_REMATCH[1]}
     fi
 
-    if [[ $option == --card || $option == --profile ]]; then
-        _cardvm_offer "$word" < <("$program" list 2>/dev/null | _cardvm_rows "Built-in cards")
-        _cardvm_offer "$word" < <(compgen -f -- "$word")
+    if [[ $value == CARD ]]; then
+        _cardvm_offer "$word" < <(_cardvm_cards "$program" && compgen -f -- "$word")
+    elif [[ $option == --profile ]]; then
+        _cardvm_offer "$word" < <(_cardvm_cards "$program")
     elif [[ $value == *'|'* ]]; then
         _cardvm_offer "$word" <<<"${value//|/$'\n'}"
     elif [[ $value == DIR ]]; then
         _cardvm_offer "$word" < <(compgen -d -- "$word")
     elif [[ -z $value && $word == -* ]]; then
         _cardvm_offer "$word" < <(_cardvm_rows Options: <<<"$help" && echo --help)
-    elif [[ -z $value || $value == FILE ]]; then
+    elif [[ -z $value || $value == FILE* ]]; then
         _cardvm_offer "$word" < <(compgen -f -- "$word")
     fi
 }

@@ -12,7 +12,7 @@ SOURCE = HERE.parents[1]
 BUILD = pathlib.Path(os.environ["CARDVM_BUILD_DIR"])
 
 # Nothing may be found through the caller's environment.
-ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in ("CARDVM_APPLET_PATH", "LD_LIBRARY_PATH")}
+ENVIRONMENT = {name: os.environ[name] for name in os.environ.keys() - {"CARDVM_APPLET_PATH", "LD_LIBRARY_PATH"}}
 
 
 class ScratchTest(unittest.TestCase):

@@ -91,6 +91,8 @@ class Installation(ScratchTest):
             self.assertEqual(self.complete(command, "--"), [*self.options(command), "--help"])
         self.assertEqual(self.complete("run", "--card", "gs"), ["gscis"])
         self.assertEqual(self.complete("run", "--card", "=", "gs"), ["gscis"])
+        self.assertEqual(self.complete("list", "--profile", "mu"), ["multi"])
+        self.assertEqual(self.complete("run", "--record", "sess"), ["session.lua"])
         self.assertEqual(self.complete("run", "--protocol", "t"), ["t0", "t1", "tcl"])
         self.assertEqual(self.complete("run", "--quiet", "sess"), ["session.lua"])
         self.assertEqual(self.complete("run", "--applet-path", "sess"), [])
