@@ -2,6 +2,7 @@
 
 import re
 import sys
+import textwrap
 
 import sandbox
 from sandbox import CARDVM, FIRST, ROOT
@@ -48,8 +49,8 @@ class Clients(sandbox.Case):
         output = self.succeed(example / "with-card", "gscis", example / "read_record.py")
         self.assertIn("00 B0 00 00 06 -> 01 04 01 01 01 01 90 00", output)
         manual = (ROOT / "docs" / "pcsc.md").read_text()
-        self.assertIn(output, manual)
-        self.assertIn((example / "read_record.py").read_text().split('"""\n\n')[1], manual)
+        self.assertIn(textwrap.indent(output, "   "), manual)
+        self.assertIn(textwrap.indent((example / "read_record.py").read_text().split('"""\n\n')[1], "   "), manual)
 
     def test_with_card_gives_the_status_of_its_command(self):
         with_card = ROOT / "examples" / "pcsc" / "with-card"

@@ -61,7 +61,8 @@ TEST_CASE("a profile with no ATR gets one that offers its protocols") {
 
 TEST_CASE("a profile's ATR must be whole, and offer its contact protocols") {
     CHECK_THROWS_WITH(atr_of_profile("atr: 3B 80 80 01 00"), mentions(".yaml:2:") && mentions("expected 01"));
-    CHECK_THROWS_WITH(atr_of_profile("atr: 3B 00"), mentions("does not offer t1") && mentions(std::string{both_protocols}));
+    CHECK_THROWS_WITH(atr_of_profile("atr: 3B 00"),
+                      mentions("does not offer t1") && mentions(std::string{both_protocols}));
 }
 
 TEST_CASE("on the contactless interface, a card has the ATR that a reader makes up") {
