@@ -3,6 +3,7 @@
 #include <cardvm/text.hpp>
 
 #include "lua/binding.hpp"
+#include "lua/stack_reserve.hpp"
 
 namespace cardvm::tools {
 namespace {
@@ -49,7 +50,9 @@ Interpreter::Interpreter(CardOpener& opener, CardRequest request)
               lua::open_simulator, lua::open_frames, lua::open_tearing, lua::open_crypto, lua::open_checks}) {
             open(state);
         }
+        lua::reserve_coroutine_stacks(state);
     });
+    lua::reserve_main_stack(state_);
     begin_activity();
 }
 
