@@ -33,7 +33,8 @@ for _, case in ipairs {
 end
 
 test("inspect shows the life cycle and each key set", function(card)
-  local manager = card:inspect().children[2]
+  local manager = card:inspect().children[1]
+  expect_equal(manager.label, "card_manager")
   expect_equal(manager.facts["life cycle"], "OP_READY")
   expect_equal(manager.children[1].label, "key set 30")
   expect_equal(manager.children[2].facts.protocol, "SCP02")
