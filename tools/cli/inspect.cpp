@@ -24,15 +24,34 @@ Description without_secrets(const Description& node) {
     return copy;
 }
 
-void draw_tree(const Description& node, const std::string& margin, const Style& style) {
-    std::cout << style.paint(Colour::bold, printable(node.label()));
-    std::string_view separator = "  ";
+/// In characters, not bytes.
+std::size_t text_width(std::string_view text) {
+    return static_cast<std::size_t>(std::ranges::count_if(as_bytes(text), [](Byte byte) { return byte >> 6U != 2; }));
+}
+
+/// A label and its facts, which go on below it where a line would grow too long.
+void draw_node(const Description& node, const std::string& margin, const Style& style) {
+    constexpr std::size_t line_width = 110;
+    const std::string label = printable(node.label());
+    const std::string continuation = margin + (node.children().empty() ? "  " : "│ ");
+    std::cout << style.paint(Colour::bold, label);
+    std::size_t column = text_width(margin + label);
     for (const Description::Fact& fact : node.facts()) {
-        const std::string value = std::visit([](const auto& either) { return message(either); }, fact.value);
-        std::cout << separator << style.paint(Colour::faint, printable(fact.name) + ':') << ' ' << printable(value);
-        separator = ", ";
+        const std::string name = printable(fact.name) + ':';
+        const std::string value = printable(std::visit([](const auto& either) { return message(either); }, fact.value));
+        const std::size_t width = text_width(message("  ", name, ' ', value));
+        if (column + width > line_width) {
+            std::cout << '\n' << continuation;
+            column = text_width(continuation);
+        }
+        std::cout << "  " << style.paint(Colour::faint, name) << ' ' << value;
+        column += width;
     }
     std::cout << '\n';
+}
+
+void draw_tree(const Description& node, const std::string& margin, const Style& style) {
+    draw_node(node, margin, style);
     for (const Description& child : node.children()) {
         const bool last = &child == &node.children().back();
         std::cout << margin << (last ? "└─ " : "├─ ");

@@ -71,7 +71,10 @@ class EventLog final : public Observer {
 public:
     static constexpr std::size_t capacity = 256;
 
-    void observe(const Event& event) override { ring_[total_++ % capacity].assign(event); }
+    /// Far more than a command or a response can hold. What is longer is cut.
+    static constexpr std::size_t max_bytes = std::size_t{128} << 10U;
+
+    void observe(const Event& event) override;
     void clear() { total_ = 0; }
 
     /// How many events there were, kept or not.

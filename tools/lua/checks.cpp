@@ -20,6 +20,16 @@ std::string show_value(lua_State* state, int index) {
     return lua_type(state, index) == LUA_TSTRING ? message('"', text, '"') : text;
 }
 
+/// Numbers come with their hex, since they are often status words or tags.
+std::string show_result(lua_State* state, int index) {
+    const lua_Integer number = lua_isinteger(state, index) != 0 ? lua_tointeger(state, index) : 0;
+    if (number < 10) {
+        return show_value(state, index);
+    }
+    const std::string digits = to_hex(big_endian<sizeof number>(static_cast<std::uint64_t>(number)));
+    return message(number, " (0x", digits.substr(digits.find_first_not_of('0')), ")");
+}
+
 void compare_values(lua_State* state, int actual, int expected, const std::string& what, int depth);
 
 /// Compares the entries under the keys of `keys`, which is one of the two tables. No entry is compared twice.
@@ -54,8 +64,8 @@ void compare_values(lua_State* state, int actual, int expected, const std::strin
         compare_entries(state, actual, expected, expected, what, depth);
         compare_entries(state, actual, expected, actual, what, depth);
     } else {
-        throw CheckFailed{message(what, what.empty() ? "" : ": ", "expected ", show_value(state, expected), ", got ",
-                                  show_value(state, actual))};
+        throw CheckFailed{message(what, what.empty() ? "" : ": ", "expected ", show_result(state, expected), ", got ",
+                                  show_result(state, actual))};
     }
 }
 

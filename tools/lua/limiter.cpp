@@ -41,6 +41,14 @@ bool Limiter::allows(std::size_t growth) {
     return fits;
 }
 
+void Limiter::charge(std::size_t size) {
+    if (size > ceiling_ - used_) {
+        out_of_memory_ = true;
+    } else {
+        ceiling_ -= size;
+    }
+}
+
 void Limiter::start(const Limits& limits) {
     limits_ = limits;
     deadline_ = std::chrono::steady_clock::now() + limits.time;

@@ -27,6 +27,8 @@ public:
     void stop();
     /// Why the code must end, if it must. Once given, it stays until `stop`: `pcall` cannot swallow it.
     [[nodiscard]] const std::optional<std::string>& exceeded();
+    /// Counts memory that the code makes a card hold, outside the interpreter.
+    void charge(std::size_t size);
     /// The bytes that the interpreter holds.
     [[nodiscard]] std::size_t used() const { return used_; }
 

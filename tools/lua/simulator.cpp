@@ -7,14 +7,21 @@ namespace cardvm::tools::lua {
 namespace {
 
 Fault parse_fault(std::string_view name) {
-    return Config::scalar(std::string{name})
-        .choice<Fault>({
-            {"failed_write", Fault::failed_write},
-            {"retried_write", Fault::retried_write},
-            {"damaged_write", Fault::damaged_write},
-            {"doubtful_read", Fault::doubtful_read},
-            {"garbled_message", Fault::garbled_message},
-        });
+    constexpr std::array<std::pair<std::string_view, Fault>, 5> faults{{
+        {"failed_write", Fault::failed_write},
+        {"retried_write", Fault::retried_write},
+        {"damaged_write", Fault::damaged_write},
+        {"doubtful_read", Fault::doubtful_read},
+        {"garbled_message", Fault::garbled_message},
+    }};
+    std::vector<std::string_view> names;
+    for (const auto& [known, fault] : faults) {
+        if (known == name) {
+            return fault;
+        }
+        names.push_back(known);
+    }
+    throw Error{message("unknown fault '", name, "'; expected one of ", joined(names))};
 }
 
 int card_fault(lua_State* state) {
@@ -33,6 +40,10 @@ int card_writes(lua_State* state) { return push_number(state, check_card(state, 
 int card_random(lua_State* state) {
     const auto card = check_card(state, 1);
     const Bytes bytes = join_arguments(state, 2);
+    context(state).limiter.charge(bytes.size());
+    if (const auto& exceeded = context(state).limiter.exceeded()) {
+        throw Error{*exceeded};
+    }
     card->simulator().random().script(bytes);
     card->tell_call(message("card:random(", lua_string(to_hex(bytes)), ")"));
     return 0;
