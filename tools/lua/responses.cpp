@@ -87,9 +87,12 @@ std::string explain_pattern(StatusPattern pattern, const AppletType* applet) {
             digits[digit] = 'X';
         }
     }
-    const Status highest{static_cast<std::uint16_t>(pattern.value | ~pattern.mask)};
     const std::string_view means = status_meaning(pattern.lowest(), applet);
-    const bool one_meaning = pattern.mask >= 0xFF00 && means == status_meaning(highest, applet);
+    bool one_meaning = pattern.mask >= 0xFF00;
+    for (unsigned sw2 = 0; one_meaning && sw2 <= 0xFF; ++sw2) {
+        const Status status{pattern.lowest().sw1(), low_byte(sw2)};
+        one_meaning = !pattern.fits(status) || status_meaning(status, applet) == means;
+    }
     return one_meaning && !means.empty() ? message(digits, " (", means, ")") : digits;
 }
 
