@@ -207,6 +207,10 @@ function Card:writes() end
 ---@param ... BytesLike
 function Card:random(...) end
 
+---Makes the card's randomness follow this seed from now on.
+---@param seed integer
+function Card:seed(seed) end
+
 ---@class Description
 ---@field label string
 ---@field facts table<string, string|integer>

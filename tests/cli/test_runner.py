@@ -320,6 +320,12 @@ class ReportTest(RunnerTest):
         self.assert_refused(["test", "suite.lua", "--junit", "absent/results.xml"], "absent/results.xml: cannot write")
         self.assertIn("No space left", self.cardvm("test", "suite.lua", "--junit", "/dev/full", status=2).stderr)
 
+    def test_a_report_never_replaces_a_suite_or_a_card(self):
+        self.write_suite(PASSES)
+        self.assert_refused(["test", "--junit", "suite.lua", "."], "'suite.lua' is a suite's")
+        self.assert_refused(["test", ".", "--card", "probe.yaml", "--junit", "probe.yaml"], "would write over")
+        self.run_suite(expect=(1, 0, 0))
+
     def on_a_terminal(self, **variables):
         reader, terminal = pty.openpty()
         self.addCleanup(os.close, reader)

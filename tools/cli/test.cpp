@@ -69,17 +69,29 @@ ReportFacts report_facts(const Arguments& arguments) {
     return facts;
 }
 
+std::optional<std::filesystem::path> report_file(const Arguments& arguments, std::string_view option) {
+    const std::optional<std::filesystem::path> file = arguments.value(option);
+    if (!file) {
+        return std::nullopt;
+    }
+    // In `--junit *.lua` the report's name was forgotten, and the first suite would be lost.
+    if (file->extension() == ".lua") {
+        throw UsageError{message("--", option, " takes the name of a report, and '", file->string(), "' is a suite's")};
+    }
+    require_no_input(*file, option, arguments);
+    return *file;
+}
+
 std::vector<std::unique_ptr<Reporter>> make_reporters(const Arguments& arguments) {
     using Detail = ConsoleReporter::Detail;
     if (arguments.has("quiet") && arguments.has("trace")) {
         throw UsageError{"--quiet and --trace exclude each other"};
     }
     std::vector<std::unique_ptr<Reporter>> reporters;
-    if (const auto file = arguments.value("junit")) {
+    if (const auto file = report_file(arguments, "junit")) {
         reporters.push_back(std::make_unique<JunitReporter>(*file));
     }
-    if (const auto file = arguments.value("html")) {
-        require_no_input(*file, "html", arguments);
+    if (const auto file = report_file(arguments, "html")) {
         reporters.push_back(std::make_unique<HtmlReporter>(*file, report_facts(arguments)));
     }
     const Detail detail = arguments.has("trace") ? Detail::exchanges : Detail::tests;
