@@ -15,7 +15,9 @@ using transport::t0::Transfer;
 Transfer transfer_by_table(const Card& card, Class cla, Byte ins) {
     const AppletType* applet = card.selected(cla.channel());
     if (const CommandInfo* info = applet == nullptr ? nullptr : find_command(applet->commands, cla, ins)) {
-        return info->flow == Flow::out ? Transfer::from_card : Transfer::to_card;
+        // Under secure messaging, even a command that only reads carries data objects.
+        const bool secured = cla.interindustry() && cla.secure_messaging() != SecureMessaging::none;
+        return info->flow == Flow::out && !secured ? Transfer::from_card : Transfer::to_card;
     }
     if (cla.interindustry() && ins == transport::t0::envelope_ins) {
         return Transfer::envelope;
