@@ -91,6 +91,7 @@ Response Scosta::external_authenticate(const Command& command) {
     }
     require(data.size() == block_size || data.size() == mutual_size, sw::wrong_length);
     const WorkingKey key = session().environment().key(reference, purpose);
+    require(!key.uses.expired(), sw::conditions_not_satisfied);
     const ByteView challenge = require_challenge();
 
     session().set_proven(key.id, false);
@@ -126,6 +127,7 @@ Response Scosta::establish_keys(const Command& command) {
     };
     const WorkingKey cipher = key_for(purpose::transport_keys);
     const WorkingKey seal = key_for(purpose::seal_keys);
+    require(!cipher.uses.expired(), sw::conditions_not_satisfied);
     const ByteView card_random = require_challenge();
     const Entry cipher_entry = require_entry(cipher.id);
 

@@ -28,16 +28,20 @@ ObjectKind object_kind(Tag p1p2) {
     return two_byte_tag ? ObjectKind::ber : ObjectKind::none;
 }
 
-Cell object_cell(const File& df, Tag p1p2) {
-    return df.attachment(message(data_object_prefix, to_hex(big_endian<2>(p1p2))));
+std::string object_name(Tag p1p2) { return message(data_object_prefix, to_hex(big_endian<2>(p1p2))); }
+
+/// An object is reached in a list only if the rules would allow the command that names it alone.
+bool allowed_alone(const Session& session, const Protection& protection, Byte instruction, Tag p1p2) {
+    const Command alone{{cla::plain, instruction, low_byte(p1p2 >> 8U), low_byte(p1p2)}};
+    return Guard{session, protection, alone}.allows_command(session.df());
 }
 
-Bytes all_objects(const File& df, ObjectKind kind) {
+Bytes all_objects(const Session& session, const Protection& protection, ObjectKind kind) {
     Bytes objects;
-    for (const std::string& name : df.attachments(data_object_prefix)) {
+    for (const std::string& name : session.df().attachments(data_object_prefix)) {
         const Tag p1p2 = read_u16(hex(name.substr(data_object_prefix.size())));
-        const ByteView value = df.attachment(name).read();
-        if (object_kind(p1p2) != kind) {
+        const ByteView value = session.df().attachment(name).read();
+        if (object_kind(p1p2) != kind || !allowed_alone(session, protection, ins::get_data, p1p2)) {
             continue;
         }
         if (kind == ObjectKind::ber) {
@@ -51,29 +55,44 @@ Bytes all_objects(const File& df, ObjectKind kind) {
     return objects;
 }
 
-void put_object(const File& df, Tag p1p2, ByteView value) {
-    require(p1p2 != pre_issuing_data, sw::conditions_not_satisfied);
-    require(object_kind(p1p2) != ObjectKind::ber || is_tlv(tlv(p1p2, value)), sw::wrong_data);
-    object_cell(df, p1p2).write(value);
-}
+struct DataObject {
+    Tag p1p2;
+    ByteView value;
+};
 
-void put_ber_objects(const File& df, ByteView objects) {
-    for (const Tlv& object : TlvList{objects}) {
+std::vector<DataObject> ber_objects_in(ByteView data) {
+    std::vector<DataObject> objects;
+    for (const Tlv& object : TlvList{data}) {
         require(object_kind(object.tag) == ObjectKind::ber, sw::wrong_data);
-        put_object(df, object.tag, object.value);
+        objects.push_back({object.tag, object.value});
     }
+    return objects;
 }
 
-void put_simple_objects(const File& df, ByteView objects) {
-    const auto take = [&objects](std::size_t count) {
-        require(count <= objects.size(), sw::wrong_data);
-        return std::exchange(objects, objects.from(count)).first(count);
+std::vector<DataObject> simple_objects_in(ByteView data) {
+    const auto take = [&data](std::size_t count) {
+        require(count <= data.size(), sw::wrong_data);
+        return std::exchange(data, data.from(count)).first(count);
     };
-    while (!objects.empty()) {
+    std::vector<DataObject> objects;
+    while (!data.empty()) {
         const Tag p1p2 = simple_objects_from + take(1)[0];
         require(object_kind(p1p2) == ObjectKind::simple, sw::wrong_data);
         const Byte length = take(1)[0];
-        put_object(df, p1p2, take(length == 0xFF ? read_u16(take(2)) : length));
+        objects.push_back({p1p2, take(length == 0xFF ? read_u16(take(2)) : length)});
+    }
+    return objects;
+}
+
+std::vector<DataObject> objects_in(const Command& command) {
+    const Tag p1p2 = command.p1p2();
+    require(p1p2 == all_ber_objects || p1p2 == all_simple_objects || object_kind(p1p2) != ObjectKind::none,
+            sw::incorrect_p1_p2);
+    require(!command.data().empty(), sw::wrong_length);
+    switch (p1p2) {
+        case all_ber_objects: return ber_objects_in(command.data());
+        case all_simple_objects: return simple_objects_in(command.data());
+        default: return {{p1p2, command.data()}};
     }
 }
 
@@ -96,34 +115,34 @@ Response Scosta::get_data(const Command& command) {
         const ByteView serial = serial_number();
         return command.wants_all() || command.ne() < serial.size() ? Response{sw::wrong_le(serial.size())} : serial;
     }
-    if (p1p2 == all_ber_objects) {
-        return join(tlv(pre_issuing_data, serial_number()), all_objects(df, ObjectKind::ber));
-    }
-    if (p1p2 == all_simple_objects) {
-        const Bytes objects = all_objects(df, ObjectKind::simple);
-        return objects.empty() ? Response{sw::reference_not_found} : objects;
+    if (p1p2 == all_ber_objects || p1p2 == all_simple_objects) {
+        const bool ber = p1p2 == all_ber_objects;
+        Bytes objects;
+        if (ber && allowed_alone(session(), *protection_, ins::get_data, pre_issuing_data)) {
+            objects = tlv(pre_issuing_data, serial_number());
+        }
+        objects.append(all_objects(session(), *protection_, ber ? ObjectKind::ber : ObjectKind::simple));
+        require(!objects.empty(), sw::reference_not_found);
+        require(objects.size() <= Command::max_data, sw::wrong_length);
+        return objects;
     }
     require(object_kind(p1p2) != ObjectKind::none, sw::incorrect_p1_p2);
     // Asking for a cell by name costs RAM, so names that a terminal makes up are only compared.
-    const std::string name = message(data_object_prefix, to_hex(big_endian<2>(p1p2)));
-    require(!df.attachments(name).empty(), sw::reference_not_found);
-    return df.attachment(name).read();
+    require(!df.attachments(object_name(p1p2)).empty(), sw::reference_not_found);
+    return df.attachment(object_name(p1p2)).read();
 }
 
 Response Scosta::put_data(const Command& command) {
-    const Tag p1p2 = command.p1p2();
-    const File& df = session().df();
-    require(p1p2 == all_ber_objects || p1p2 == all_simple_objects || object_kind(p1p2) != ObjectKind::none,
-            sw::incorrect_p1_p2);
-    require(!command.data().empty(), sw::wrong_length);
+    const std::vector<DataObject> objects = objects_in(command);
+    for (const auto& [p1p2, value] : objects) {
+        require(allowed_alone(session(), *protection_, ins::put_data, p1p2), sw::security_not_satisfied);
+        require(p1p2 != pre_issuing_data, sw::conditions_not_satisfied);
+        require(object_kind(p1p2) != ObjectKind::ber || is_tlv(tlv(p1p2, value)), sw::wrong_data);
+    }
 
     Transaction transaction{card_.memory()};
-    if (p1p2 == all_ber_objects) {
-        put_ber_objects(df, command.data());
-    } else if (p1p2 == all_simple_objects) {
-        put_simple_objects(df, command.data());
-    } else {
-        put_object(df, p1p2, command.data());
+    for (const auto& [p1p2, value] : objects) {
+        session().df().attachment(object_name(p1p2)).write(value);
     }
     transaction.commit();
     return written();

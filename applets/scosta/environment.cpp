@@ -43,36 +43,37 @@ std::optional<ByteView> search_definitions(ByteView bytes, Byte number, bool wra
     return std::nullopt;
 }
 
-std::optional<ByteView> search_file(const File& file, Byte number) {
-    if (file.kind() == FileKind::transparent) {
-        return search_definitions(file.contents(), number);
-    }
-    for (const ByteView record : file.records().all()) {
-        if (const auto found = search_definitions(record, number)) {
-            return found;
-        }
-    }
-    return std::nullopt;
-}
-
-std::optional<ByteView> search_df(const File& df, Byte number) {
-    std::optional<File> file;
-    for (const Tlv& object : TlvList{FileControl{df}.objects()}) {
-        if (object.tag == fcp::environment_file) {
-            file = df.child(read_file_id(object.value));
-        } else if (object.tag == fcp::environments) {
-            if (const auto found = search_definitions(object.value, number, true)) {
-                return found;
-            }
-        }
-    }
-    return file && !file->is_dedicated() && !is_repository(*file) ? search_file(*file, number) : std::nullopt;
-}
-
 /// A definition may carry a life cycle status, whose lowest bit is clear when it is deactivated.
 bool operational(ByteView definition) {
     const auto status = TlvList{definition}.find(fcp::life_cycle);
     return !status || (status->size() == 1 && ((*status)[0] & 0xF9U) == 0x01);
+}
+
+/// An SE file holds whatever was written to it, and a slip there must not keep its DF from being selected.
+std::optional<StoredEnvironment> read_environment(ByteView definitions, Byte number) {
+    try {
+        const auto definition = search_definitions(definitions, number);
+        if (!definition || !operational(*definition)) {
+            return std::nullopt;
+        }
+        return StoredEnvironment{Environment{*definition}, *definition};
+    } catch (const StatusError&) {
+        return std::nullopt;
+    } catch (const ServiceError&) {
+        return std::nullopt;
+    }
+}
+
+std::optional<StoredEnvironment> search_file(const File& file, Byte number) {
+    if (file.kind() == FileKind::transparent) {
+        return read_environment(file.contents(), number);
+    }
+    for (const ByteView record : file.records().all()) {
+        if (auto found = read_environment(record, number)) {
+            return found;
+        }
+    }
+    return std::nullopt;
 }
 
 }  // namespace
@@ -136,18 +137,19 @@ const ControlReference* Environment::find(const Purpose& purpose) const {
 }
 
 std::optional<StoredEnvironment> find_environment(const File& df, Byte number) {
-    // An SE file holds whatever was written to it, and a slip there must not keep its DF from being selected.
-    try {
-        const auto definition = search_df(df, number);
-        if (!definition || !operational(*definition)) {
-            return std::nullopt;
+    std::optional<File> file;
+    for (ByteView rest = FileControl{df}.environment_objects(); !rest.empty();) {
+        const Tlv object = first_tlv(rest);
+        rest = rest.from(object.encoding.size());
+        if (object.tag == fcp::environment_file) {
+            file = df.child(read_file_id(object.value));
+        } else if (object.tag == fcp::environments) {
+            if (auto found = read_environment(object.value, number)) {
+                return found;
+            }
         }
-        return StoredEnvironment{Environment{*definition}, *definition};
-    } catch (const StatusError&) {
-        return std::nullopt;
-    } catch (const ServiceError&) {
-        return std::nullopt;
     }
+    return file && !file->is_dedicated() && !is_repository(*file) ? search_file(*file, number) : std::nullopt;
 }
 
 void check_environments(ByteView definitions) {

@@ -146,14 +146,18 @@ Bytes combine(WriteBehaviour behaviour, ByteView old, ByteView data) {
 
 Bytes FileControl::store(ByteView objects) {
     const TlvList list{objects};
-    const auto place_of = [&](Tag tag) {
-        const ByteView value = list.find(tag).value_or(objects.first(0));
+    ByteView environments = objects;
+    while (!environments.empty() && environments[0] != fcp::environments && environments[0] != fcp::environment_file) {
+        environments = environments.from(first_tlv(environments).encoding.size());
+    }
+    const auto place_of = [&](std::optional<ByteView> found) {
+        const ByteView value = found.value_or(objects.first(0));
         return join(big_endian<2>(static_cast<std::size_t>(value.data() - objects.data())),
                     big_endian<2>(value.size()));
     };
     const ByteView descriptor = mandatory(list, fcp::descriptor);
-    return join(descriptor[0], descriptor.size() > 1 ? descriptor[1] : default_coding, place_of(fcp::life_cycle),
-                place_of(fcp::compact_rules), place_of(fcp::expanded_rules), objects);
+    return join(descriptor[0], descriptor.size() > 1 ? descriptor[1] : default_coding, place_of(list.find(fcp::life_cycle)),
+                place_of(list.find(fcp::compact_rules)), place_of(list.find(fcp::expanded_rules)), place_of(environments), objects);
 }
 
 void FileControl::set_life_cycle(const File& file, LifeCycle state) {

@@ -57,6 +57,8 @@ public:
     [[nodiscard]] ByteView objects() const { return stored_.from(header_size); }
     [[nodiscard]] ByteView compact_rules() const { return part(compact_at); }
     [[nodiscard]] ByteView expanded_rules() const { return part(expanded_at); }
+    /// The objects from the first that concerns security environments to the end.
+    [[nodiscard]] ByteView environment_objects() const { return part(environments_at); }
 
     [[nodiscard]] LifeCycle life_cycle() const;
     /// Neither deactivated nor terminated.
@@ -78,13 +80,14 @@ public:
     [[nodiscard]] std::size_t data_unit() const { return std::size_t{1} << (stored_[coding_at] & 0x0FU) >> 1U; }
 
 private:
-    // Two single bytes, then three parts of `objects`, each as a 16-bit offset and a 16-bit size.
+    // Two single bytes, then four parts of `objects`, each as a 16-bit offset and a 16-bit size.
     static constexpr std::size_t descriptor_at = 0;
     static constexpr std::size_t coding_at = 1;
     static constexpr std::size_t life_cycle_at = 2;
     static constexpr std::size_t compact_at = 6;
     static constexpr std::size_t expanded_at = 10;
-    static constexpr std::size_t header_size = 14;
+    static constexpr std::size_t environments_at = 14;
+    static constexpr std::size_t header_size = 18;
 
     [[nodiscard]] ByteView part(std::size_t at) const {
         return objects().sub(read_u16(stored_, at), read_u16(stored_, at + 2));

@@ -51,13 +51,10 @@ SecretId locate(SecretKind kind, Reference reference, File df) {
 }
 
 void UsageCounter::spend() const {
-    if (!counter_ || counter_->left() == unlimited_uses) {
-        return;
-    }
-    if (!counter_->blocked()) {
+    if (counter_ && !counter_->blocked()) {
         counter_->spend();
     }
-    require(!counter_->blocked(), sw::conditions_not_satisfied);
+    require(!expired(), sw::conditions_not_satisfied);
 }
 
 Entry::Entry(File repository, ByteView record) : repository_{repository}, record_{record} {

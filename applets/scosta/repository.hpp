@@ -55,6 +55,7 @@ public:
     UsageCounter() = default;
     explicit UsageCounter(RetryCounter counter) : counter_{counter} {}
 
+    [[nodiscard]] bool expired() const { return counter_ && counter_->blocked(); }
     /// Takes one use for good, and refuses unless one is still left after that.
     void spend() const;
 

@@ -137,6 +137,8 @@ Response Scosta::process_secure(const Command& transported) {
             return status_for(error.condition());
         }
     }();
+    // The command is complete. Enciphering its response may count one more use of a key.
+    card_.memory().checkpoint();
     if (response.data().size() <= command.ne()) {
         return exchange.protect(response);
     }
