@@ -156,8 +156,9 @@ Bytes FileControl::store(ByteView objects) {
                     big_endian<2>(value.size()));
     };
     const ByteView descriptor = mandatory(list, fcp::descriptor);
-    return join(descriptor[0], descriptor.size() > 1 ? descriptor[1] : default_coding, place_of(list.find(fcp::life_cycle)),
-                place_of(list.find(fcp::compact_rules)), place_of(list.find(fcp::expanded_rules)), place_of(environments), objects);
+    return join(descriptor[0], descriptor.size() > 1 ? descriptor[1] : default_coding,
+                place_of(list.find(fcp::life_cycle)), place_of(list.find(fcp::compact_rules)),
+                place_of(list.find(fcp::expanded_rules)), place_of(environments), objects);
 }
 
 void FileControl::set_life_cycle(const File& file, LifeCycle state) {

@@ -50,8 +50,9 @@ end
 
 local function checked(what, field_and_digit)
   local field, digit = field_and_digit:sub(1, -2), field_and_digit:sub(-1)
-  if mrz.check_digit(field) ~= digit then
-    error(("the check digit of the %s %s should be %s, and is %s"):format(what, field, mrz.check_digit(field), digit), 0)
+  local expected = mrz.check_digit(field)
+  if digit ~= expected then
+    error(("the check digit of the %s %s should be %s, and is %s"):format(what, field, expected, digit), 0)
   end
   return field
 end

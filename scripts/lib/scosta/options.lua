@@ -38,4 +38,17 @@ function options.choose(choices, word)
   return choices[word] or error(("expected one of %s; found '%s'"):format(listing(choices), word), 3)
 end
 
+---Gives `value`, or raises an error if it would spill into the bits beside it.
+---@param name string
+---@param value integer
+---@param min integer
+---@param max integer
+---@return integer
+function options.range(name, value, min, max)
+  if math.type(value) ~= "integer" or value < min or value > max then
+    error(("%s must be from %d to %d; found %s"):format(name, min, max, value), 3)
+  end
+  return value
+end
+
 return options

@@ -25,7 +25,7 @@ local function condition_byte(condition)
   end
   options.check(condition, "se! pin key sm any")
   return (condition.any and 0 or 0x80) | (condition.sm and 0x40 or 0) | (condition.key and 0x20 or 0)
-    | (condition.pin and 0x10 or 0) | condition.se
+    | (condition.pin and 0x10 or 0) | options.range("se", condition.se, 0, 14)
 end
 
 ---The access mode byte, and its conditions in order. `others` stands for each operation that is not named.
@@ -144,12 +144,12 @@ function security.environment(number, ...)
 end
 
 local function identifier(record)
-  return (record.valid == false and 0 or 0x80) | record.number
+  return (record.valid == false and 0 or 0x80) | options.range("number", record.number, 1, 31)
 end
 
 local function tries(record)
-  local limit = record.tries or 15
-  return (record.tries_left or limit) << 4 | limit
+  local limit = options.range("tries", record.tries or 15, 0, 15)
+  return options.range("tries_left", record.tries_left or limit, 0, 15) << 4 | limit
 end
 
 ---`tries` is 1 to 14, or 15 for no limit, which is the default.

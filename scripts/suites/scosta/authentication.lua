@@ -50,7 +50,8 @@ end)
 test("I.10.2 a repository of fixed records holds keys of different types", function(card)
   fixture.mf(card)
   create(card, fcp.linear_fixed { id = 2, size = 24, records = 2, internal = true })
-  run(card, cmd.append_record { "81 02 FFFF 00", KEY, "000000" }, cmd.append_record { "82 23 FFFF FFFF FF 00", MAC_KEY })
+  run(card, cmd.append_record { "81 02 FFFF 00", KEY, "000000" },
+    cmd.append_record { "82 23 FFFF FFFF FF 00", MAC_KEY })
   run(card, cmd.internal_authenticate(1, CHALLENGE)):expect_data(answer(KEY, CHALLENGE))
   run(card, cmd.internal_authenticate(2, CHALLENGE)):expect_data(answer(MAC_KEY, CHALLENGE))
 end)
@@ -281,13 +282,15 @@ test("I.11.2.4 key establishment counts uses and tries as usual", function(card)
 end)
 
 test("II.2.1 the templates' usage qualifiers restrict the session keys", function(card)
-  issue(card, "800101 A403800102 B806830101950130 B406830102950130", { number = 1, value = KEY, encryption = true }, SEAL)
+  issue(card, "800101 A403800102 B806830101950130 B406830102950130",
+    { number = 1, value = KEY, encryption = true }, SEAL)
   assert(scosta.establish_keys(card, KEY, MAC_KEY)):exchange(cmd.get_challenge()):expect("90 00")
   refused(card, "6A 88", cmd.encipher "00", cmd.compute_checksum "00")
 end)
 
 test("II.2.1 key establishment works with derived keys, and its keys end with the SE", function(card)
-  issue(card, "800101 A403800102 B803840101 B403830102", { number = 1, value = KEY, encryption = true, master = true }, SEAL)
+  issue(card, "800101 A403800102 B803840101 B403830102",
+    { number = 1, value = KEY, encryption = true, master = true }, SEAL)
   run(card, cmd.set_environment(0xB8, tlv(0x94, DERIVATION)))
   assert(scosta.establish_keys(card, scosta.derive_key(KEY, DERIVATION), MAC_KEY))
   run(card, cmd.select(), cmd.compute_checksum "AA"):expect_data(fixture.retail_mac(MAC_KEY, 1, "AA"))

@@ -182,7 +182,8 @@ test("I.7.1 in a cyclic file record 1 is the newest, and the oldest makes room",
   with_records(card, fcp.cyclic, { size = 1, records = 3 }, "01", "02", "03", "04")
   records(card, "04 03 02")
   run(card, cmd.read_record "last"):expect_data("02")
-  run(card, cmd.update_record("previous", "05"), cmd.write_record("previous", "06"), cmd.read_record(0)):expect_data("06")
+  run(card, cmd.update_record("previous", "05"), cmd.write_record("previous", "06"))
+  run(card, cmd.read_record(0)):expect_data("06")
   records(card, "06 05 04")
 end)
 

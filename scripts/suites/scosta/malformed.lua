@@ -64,7 +64,8 @@ test("I.9 no mangled command gets 6F00 or a key in its answer", function(card)
     cmd.get_challenge(), cmd.internal_authenticate(1, bytes.zeros(8)), cmd.mutual_authenticate(0, bytes.zeros(40), 2),
     cmd.mutual_authenticate(1, bytes.zeros(16)), cmd.set_environment(0xA4, tlv(0x94, bytes.zeros(16))),
     cmd.decipher { 2, bytes.zeros(8) }, cmd.verify_checksum("00", bytes.zeros(8)),
-    apdu("08 D6 85 00", "B00D B805830101 8600 800111 9600 B100", 0), apdu("0C B0 85 00", "B503830101 970101 8E0400000000", 0),
+    apdu("08 D6 85 00", "B00D B805830101 8600 800111 9600 B100", 0),
+    apdu("0C B0 85 00", "B503830101 970101 8E0400000000", 0),
   }
   local start = card:snapshot()
   local noise = crypto.random(4 * 4000)

@@ -61,7 +61,8 @@ end
 
 function operations.create(model)
   local kind, options = pick(KINDS), { id = pick(IDS) }
-  local file = { kind = kind, parent = model.df, state = "activated", children = kind == "df" and {} or nil, items = {} }
+  local file = { kind = kind, parent = model.df, state = "activated", items = {} }
+  file.children = kind == "df" and {} or nil
   if kind ~= "df" then
     options.size, options.write = math.random(1, kind == "transparent" and 12 or 3), pick(WRITES)
     options.records = kind ~= "transparent" and math.random(1, 3) or nil

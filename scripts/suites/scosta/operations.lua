@@ -79,7 +79,7 @@ test("I.8.3 an SE file may be transparent, is looked for in its own DF alone, an
   refused(card, "6A 88", cmd.restore_environment(1))
 end)
 
-test("I.8.3 a malformed or deactivated SE in a file is not found, and a malformed one in an FCP is refused", function(card)
+test("I.8.3 a malformed SE is not found in a file, like a deactivated one, and is refused in an FCP", function(card)
   issue(card, nil, 0x0003)
   create(card, fcp.linear_variable { id = 3, size = 32, records = 4 })
   run(card, cmd.append_record "800101 B80583", cmd.append_record "800102 B803990101",
@@ -103,7 +103,8 @@ test("I.8.3 a template's usage qualifier is C0 by default, and else says which w
 end)
 
 test("I.8.3 a new SE brings its own IVs, IV modes and derived keys, or the defaults", function(card)
-  issue(card, { "800101 B803840103 B403830102  800102", tlv(0xB8, "840103 8600", tlv(0x87, IV), tlv(0x94, DERIVATION)) })
+  issue(card, { "800101 B803840103 B403830102  800102",
+    tlv(0xB8, "840103 8600", tlv(0x87, IV), tlv(0x94, DERIVATION)) })
   run(card, cmd.set_environment(0xB8, { "8600", tlv(0x94, bytes.zeros(16)) }), cmd.compute_checksum(TEXT))
   run(card, cmd.restore_environment(2))
   enciphers(card, DERIVED, IV)
@@ -260,14 +261,15 @@ test("I.10.2 each encipherment and decipherment spends a use, even one that fail
   refused(card, "69 85", cmd.encipher(TEXT), cmd.decipher { 1, encipher(MAC_KEY, TEXT) })
 end)
 
-test("II.4.2.1 Le picks 4 to 8 bytes of the CBC residue, from its least significant end", { protocol = "t1" }, function(card)
+test("II.4.2.1 Le picks the 4 to 8 least significant bytes of the CBC residue", { protocol = "t1" }, function(card)
   issue(card, "800101 B406800101830102  800102 B403830102")
   for size = 4, 8 do
     run(card, cmd.compute_checksum(TEXT, size)):expect_data(residue(MAC_KEY, TEXT):sub(-size))
   end
   run(card, cmd.compute_checksum(TEXT, 256)):expect_data(residue(MAC_KEY, TEXT))
   refused(card, "67 00", cmd.compute_checksum(TEXT, 3))
-  run(card, cmd.restore_environment(2), cmd.compute_checksum(TEXT, 4)):expect_data(retail_mac(MAC_KEY, 1, TEXT):sub(1, 4))
+  run(card, cmd.restore_environment(2))
+  run(card, cmd.compute_checksum(TEXT, 4)):expect_data(retail_mac(MAC_KEY, 1, TEXT):sub(1, 4))
 end)
 
 test("II.4.2.2 the retail MAC increments its IV first, and never chains it", function(card)

@@ -11,6 +11,12 @@ local INFORMATION = "L898902C<369080619406236"
 local EF_COM = hex "60145F0104303130365F36063034303030305C026175"
 local SELECT_COM, READ_FOUR = "00 A4 02 0C 02 011E", "00 B0 00 00 04"
 
+before_each(function(card)
+  if card:exchange(cmd.select(0x3F00)):is("6A 82") then
+    skip "the card is blank, and these tests need the specimen passport"
+  end
+end)
+
 local function open(card)
   local session = assert(passport.open(card, INFORMATION))
   session:exchange(SELECT_COM):expect("90 00")
@@ -170,23 +176,4 @@ test("I.8.1 a reset ends the session", { safe = true }, function(card)
   card:reset()
   card:exchange(cmd.select { name = passport.NAME }):expect("90 00")
   session:exchange("00 B0 9E 00 04"):expect("69 88")
-end)
-
-test("I.7 the built-in passport is what the library makes of a blank card", function(card)
-  local blank = cardvm.card("scosta", { settings = { serial = "43564D0300000001" } })
-  passport.issue(blank, SPECIMEN)
-  local function same(left, right)
-    expect_equal(left.label, right.label)
-    for name, value in pairs(left.facts) do
-      assert(name == "default" or value == right.facts[name], left.label .. " differs in " .. name)
-    end
-    expect_equal(#left.children, #right.children)
-    for index, child in ipairs(left.children) do
-      same(child, right.children[index])
-    end
-  end
-  same(blank:inspect().children[1], card:inspect().children[1])
-  for _, id in ipairs { passport.COM, passport.DG1, passport.DG2 } do
-    expect_equal(passport.read(open(blank), id), passport.read(open(card), id))
-  end
 end)

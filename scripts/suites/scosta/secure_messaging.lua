@@ -37,7 +37,8 @@ end
 
 ---A command of class 0C. `covered` is what the checksum covers after the header, if not all the objects.
 local function with_header(header, counter, objects, covered, key)
-  return apdu(header, { objects, tlv(0x8E, retail_mac(key or MAC_KEY, counter, { pad(header), covered or objects })) }, 0)
+  local checksum = retail_mac(key or MAC_KEY, counter, { pad(header), covered or objects })
+  return apdu(header, { objects, tlv(0x8E, checksum) }, 0)
 end
 
 local function holds(card, expected)
@@ -192,7 +193,8 @@ test("II.1 templates may refer to keys that MSE SET has derived", function(card)
   local derived = scosta.derive_key(OTHER_KEY, DERIVATION)
   local secure = scosta.secure(card, { cipher_key = derived, mac_key = derived })
   refused(card, "69 88", with_header("0C B0 00 00", 1, "970104", nil, derived))
-  run(card, cmd.set_environment(0xB8, tlv(0x94, DERIVATION), 0x30), cmd.set_environment(0xB4, tlv(0x94, DERIVATION), 0x30))
+  run(card, cmd.set_environment(0xB8, tlv(0x94, DERIVATION), 0x30),
+    cmd.set_environment(0xB4, tlv(0x94, DERIVATION), 0x30))
   run(secure, cmd.read_binary(0)):expect_data(CONTENTS)
   refused(card, "69 85", cmd.encipher "00")
 end)

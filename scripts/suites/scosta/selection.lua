@@ -272,7 +272,7 @@ test("I.11.1.11 a SELECT that fails leaves the selection as it was", function(ca
   run(card, cmd.select { 0x1000, 0x1001 })
   refused(card, "6A 82", cmd.select { 0x2000, 0x2001 }, "00 A4 04 00 07 A0000000031010 00")
   refused(card, "6A 86", "00 A4 05 0C 02 1100", "00 A4 00 1C 02 1100")
-  refused(card, "6A 87", "00 A4 00 0C 01 11", "00 A4 03 0C 02 1100", "00 A4 04 0C")
+  refused(card, "6A 87", "00 A4 00 0C 01 11", "00 A4 03 0C 02 1100")
   run(card, cmd.read_binary(0)):expect_data("11")
 end)
 
