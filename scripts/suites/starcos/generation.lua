@@ -40,16 +40,19 @@ for _, ef in ipairs {
 } do
   local what, info, size = table.unpack(ef)
   test(("%s: %d bytes, in the MF and in a DF"):format(what, size), function(card)
-    create_mf(card, 36 + size - 4, 8):expect("9000")
-    create_ef(card, 1, info):expect("6A84")
-    register(card, 1, 36 + 2 * size):expect("9000")
-    create_df(card, 1, 8):expect("9000")
-    create_ef(card, 1, info):expect("9000")
-    create_ef(card, 2, info):expect("9000")
-    create_ef(card, 3, "81 0001"):expect("6A84")
-    card:send("80 E4 00 00 02 3F00"):expect("9000")
-    create_mf(card, 36 + size, 8):expect("9000")
-    create_ef(card, 1, info):expect("9000")
+    local function expect_second(status)
+      create_ef(card, 1, info):expect("9000")
+      create_ef(card, 2, info):expect(status)
+    end
+    for _, short_by in ipairs { 0, 4 } do
+      local space, status = 36 + 2 * size - short_by, short_by == 0 and "9000" or "6A84"
+      create_mf(card, space, 8):expect("9000")
+      expect_second(status)
+      register(card, 1, space):expect("9000")
+      create_df(card, 1, 8):expect("9000")
+      expect_second(status)
+      card:send("80 E4 00 00 02 3F00"):expect("9000")
+    end
   end)
 end
 
