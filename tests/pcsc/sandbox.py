@@ -74,6 +74,7 @@ class Case(unittest.TestCase):
         self.assertTrue(self.isolated, "run this file itself, so that it gets namespaces of its own")
         self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.daemons = 0
+        forget_pcscd()
 
     def start(self, *command, signal=15):
         self.daemons += 1
@@ -90,8 +91,7 @@ class Case(unittest.TestCase):
             (config / str(index)).write_text(
                 f'FRIENDLYNAME "{name}"\nDEVICENAME /dev/null:{port}\nLIBPATH {driver}\nCHANNELID {port}\n'
             )
-        # What a killed pcscd leaves behind.
-        shutil.rmtree("/run/pcscd", ignore_errors=True)
+        forget_pcscd()
         pcscd = self.start("pcscd", "--foreground", "--config", config, signal=9)
         self.wait_until(pcscd_listens, pcscd.output)
         return pcscd
@@ -133,6 +133,11 @@ class Case(unittest.TestCase):
 
     def apdu(self, *arguments):
         return self.succeed(CARDVM, "apdu", *arguments).split()
+
+
+def forget_pcscd():
+    """Removes what a killed pcscd leaves in the private /run."""
+    shutil.rmtree("/run/pcscd", ignore_errors=True)
 
 
 def pcscd_listens():

@@ -1,6 +1,8 @@
 """Programs that know nothing of cardvm find its cards in a reader."""
 
+import os
 import re
+import shlex
 import sys
 import textwrap
 
@@ -51,6 +53,12 @@ class Clients(sandbox.Case):
         manual = (ROOT / "docs" / "pcsc.md").read_text()
         self.assertIn(textwrap.indent(output, "   "), manual)
         self.assertIn(textwrap.indent((example / "read_record.py").read_text().split('"""\n\n')[1], "   "), manual)
+
+    def test_the_documented_steps_for_a_container(self):
+        steps = re.search(r"```sh\n(pcscd\n.*?)```", (ROOT / "docs" / "pcsc.md").read_text(), re.DOTALL)[1]
+        start = f"PATH={shlex.quote(os.path.dirname(CARDVM))}:$PATH; cd {shlex.quote(str(ROOT))}\n"
+        stop = "trap 'kill -9 $! $(tr -cd 0-9 </run/pcscd/pcscd.pid)' EXIT\n"
+        self.assertIn("-> 01 04 01 01 01 01 90 00", self.succeed("sh", "-ec", start + stop + steps))
 
     def test_with_card_gives_the_status_of_its_command(self):
         with_card = ROOT / "examples" / "pcsc" / "with-card"

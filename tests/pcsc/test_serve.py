@@ -56,7 +56,7 @@ class Serve(sandbox.Case):
 
     def test_each_signal_stops_it_cleanly(self):
         self.start_pcscd()
-        for ending in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+        for ending in signal.SIGINT, signal.SIGTERM:
             server = self.serve()
             self.assertEqual(server.stop(ending), 0)
             self.assertTrue(server.output().endswith("stopped\n"))

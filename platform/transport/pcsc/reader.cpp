@@ -148,7 +148,6 @@ public:
         return Response::parse(response_.view().first(size));
     }
 
-    [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] const Bytes& atr() const { return atr_; }
     [[nodiscard]] Protocol protocol() const {
         return asked_.value_or(active_ == SCARD_PROTOCOL_T0 ? Protocol::t0 : Protocol::t1);
@@ -157,7 +156,7 @@ public:
 private:
     void check(LONG result) const {
         if (result != SCARD_S_SUCCESS) {
-            throw ReaderError{message("reader '", name_, "': ", explain(result))};
+            throw Error{message("reader '", name_, "': ", explain(result))};
         }
     }
 
@@ -187,7 +186,5 @@ Bytes Reader::reset() {
 Bytes Reader::atr() const { return connection_->atr(); }
 
 Protocol Reader::protocol() const { return connection_->protocol(); }
-
-const std::string& Reader::name() const { return connection_->name(); }
 
 }  // namespace cardvm::transport

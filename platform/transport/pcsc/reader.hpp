@@ -19,12 +19,6 @@ struct ReaderState {
 /// The one of `names` that is `wanted` or, failing that, the only one that holds it in any case. Throws Error.
 [[nodiscard]] std::string choose_reader(const std::vector<std::string>& names, std::string_view wanted);
 
-/// The reader or the card has gone: no later command can succeed.
-class ReaderError final : public Error {
-public:
-    using Error::Error;
-};
-
 /// It has the card to itself, and resets it at the start and at the end, so that no verified PIN is left behind.
 class Reader final : public CardLink {
 public:
@@ -37,7 +31,6 @@ public:
     Bytes reset() override;
     [[nodiscard]] Bytes atr() const override;
     [[nodiscard]] Protocol protocol() const override;
-    [[nodiscard]] const std::string& name() const;
 
 private:
     class Connection;

@@ -189,7 +189,7 @@ std::string VpcdAddress::text() const {
 
 void serve_vpcd(const std::vector<VpcdSlot>& slots) {
     asio::io_context context{1};
-    asio::signal_set signals{context, SIGINT, SIGTERM, SIGHUP};
+    asio::signal_set signals{context, SIGINT, SIGTERM};
     signals.async_wait([&context](error_code, int) { context.stop(); });
 
     std::list<SlotConnection> connections;

@@ -34,8 +34,8 @@ struct VpcdSlot {
     std::function<void(VpcdEvent, const std::string& cause)> report;
 };
 
-/// Connects each card to its slot, waits for vpcd whenever it is not there, and returns at SIGINT, SIGTERM or
-/// SIGHUP, between two commands. Throws Error if a host has no address.
+/// Connects each card to its slot, waits for vpcd whenever it is not there, and returns at SIGINT or SIGTERM,
+/// between two commands. Throws Error if a host has no address.
 void serve_vpcd(const std::vector<VpcdSlot>& slots);
 
 }  // namespace cardvm::transport
