@@ -24,13 +24,26 @@ Bytes unruly_command(Random& random, const AppletType* applet) {
     return Bytes{command.view().at_most(below(8) == 0 ? below(12) : command.size())};
 }
 
-Bytes atr_of_profile(std::string_view lines, std::optional<Protocol> protocol = {}) {
+class InterfaceTeller final : public Applet {
+public:
+    explicit InterfaceTeller(Services& card) : card_{card} {}
+    Response process(const Command& /*command*/) override { return as_bytes(to_string(card_.protocol())); }
+
+private:
+    Services& card_;
+};
+
+std::unique_ptr<Card> card_of_profile(std::string_view text, CardOptions options) {
     struct Profile {
         std::filesystem::path path = std::filesystem::temp_directory_path() / message("cardvm-atr-", getpid(), ".yaml");
         ~Profile() { std::filesystem::remove(path); }
     } const profile;
-    std::ofstream{profile.path} << "instances: []\n" << lines;
-    return Card{profile.path.string(), {.protocol = protocol}}.atr();
+    std::ofstream{profile.path} << text;
+    return std::make_unique<Card>(profile.path.string(), std::move(options));
+}
+
+Bytes atr_of_profile(std::string_view lines, std::optional<Protocol> protocol = {}) {
+    return card_of_profile(message("instances: []\n", lines), {.protocol = protocol})->atr();
 }
 
 }  // namespace
@@ -51,6 +64,15 @@ TEST_CASE("each built-in card answers any command alike, framed and unframed") {
             }
         }
     }
+}
+
+TEST_CASE("an applet can tell which interface it is on") {
+    const Protocol protocol = GENERATE(Protocol::t0, Protocol::t1, Protocol::tcl);
+    const auto catalog = std::make_shared<Catalog>();
+    catalog->add(AppletType::of<InterfaceTeller>({.name = "teller", .summary = "", .aid = "F0000000AA01"}));
+    const auto card = card_of_profile("{protocols: [t1, t0, tcl], default: teller, instances: [{applet: teller}]}",
+                                      {.protocol = protocol, .catalog = catalog});
+    CHECK(as_text(FramedLink{*card, {}}.exchange(hex("00 CA 0000 00")).data()) == to_string(protocol));
 }
 
 TEST_CASE("a profile with no ATR gets one that offers its protocols") {
