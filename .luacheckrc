@@ -7,4 +7,5 @@ read_globals = {
 }
 -- A session has the global `card`; a test's own `card` hides it.
 files["examples"] = { read_globals = { "card" } }
+files["tools/bench"] = files["examples"]
 files["tests/card_manager/install_by_apdu.lua"] = { read_globals = { "card" } }

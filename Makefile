@@ -3,7 +3,7 @@
 JOBS ?= $(shell nproc)
 SOURCES = $(shell find platform vm applets tools tests examples -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: all demo test lint format sanitize clean
+.PHONY: all demo test bench lint format sanitize clean
 .NOTPARALLEL:
 
 all:
@@ -20,6 +20,13 @@ test:
 	cmake --build --preset release -j $(JOBS)
 	ctest --preset release -j $(JOBS)
 
+bench:
+	@.ci/install-packages build test bench
+	cmake --preset release --log-level=WARNING -DCARDVM_TESTS=ON -DCARDVM_BENCH=ON
+	cmake --build --preset release -j $(JOBS) --target bench
+	build/bin/bench
+	cmake --build --preset release -j $(JOBS) --target bench_pcsc
+
 sanitize:
 	@.ci/install-packages build test sanitize
 	cmake --preset sanitize --log-level=WARNING
@@ -28,7 +35,7 @@ sanitize:
 
 # clang-tidy reads each target as one unit, which takes a fraction of the time that its files would one by one.
 lint:
-	@.ci/install-packages build test lint
+	@.ci/install-packages build test bench lint
 	@clang-format --dry-run --Werror $(SOURCES)
 	luacheck --quiet .
 	cmake --preset lint --log-level=WARNING

@@ -30,3 +30,7 @@ add_executable(cardvm main.cpp)
 target_compile_definitions(cardvm PRIVATE CARDVM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cardvm PRIVATE cardvm_cli)
 add_dependencies(cardvm cardvm_applets)
+
+if(CARDVM_BENCH)
+    add_subdirectory(bench)
+endif()

@@ -1,0 +1,8 @@
+default: gscis
+instances:
+  - like: gscis
+    settings:
+      files:
+        0101:
+          files:
+            0011: {read: pin, update: pin, size: 32}
