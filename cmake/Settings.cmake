@@ -9,8 +9,11 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wold-style-cast -Wnon-virtual-dtor
                     -Woverloaded-virtual -Wimplicit-fallthrough -fno-semantic-interposition)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    # With optimisation, GCC 12 warns falsely inside Boost's small_vector and std::string (GCC bug 105329).
-    add_compile_options(-Wno-stringop-overread -Wno-stringop-overflow -Wno-array-bounds -Wno-restrict)
+    # With optimisation, GCC 12 warns falsely inside Boost's small_vector, std::string and std::optional.
+    add_compile_options(-Wno-stringop-overread -Wno-stringop-overflow -Wno-array-bounds -Wno-restrict
+                        -Wno-maybe-uninitialized)
+    # In a unity build it takes each source file for a header.
+    add_compile_options(-Wno-subobject-linkage)
 endif()
 if(CARDVM_WERROR)
     add_compile_options(-Werror)

@@ -27,7 +27,8 @@ public:
     explicit BareCryptography(const std::string& cipher)
         : encrypter_{Botan::Cipher_Mode::create_or_throw(cipher + "/CBC/NoPadding", encryption)},
           decrypter_{Botan::Cipher_Mode::create_or_throw(cipher + "/CBC/NoPadding", decryption)},
-          mac_{Botan::MessageAuthenticationCode::create_or_throw(cipher == "TripleDES" ? "X9.19-MAC" : "CMAC(AES-128)")} {
+          mac_{Botan::MessageAuthenticationCode::create_or_throw(cipher == "TripleDES" ? "X9.19-MAC"
+                                                                                       : "CMAC(AES-128)")} {
         const Bytes key = hex("404142434445464748494A4B4C4D4E4F");
         encrypter_->set_key(key.data(), key.size());
         decrypter_->set_key(key.data(), key.size());
@@ -78,7 +79,8 @@ void transact_round(BareCryptography& bare) {
 
 /// Through the reader, which is how libcacard's users send a command.
 void libcacard_select_and_read(State& state) {
-    const std::unique_ptr<VReader, decltype(&vreader_free)> reader{vreader_new("bench", nullptr, nullptr), vreader_free};
+    const std::unique_ptr<VReader, decltype(&vreader_free)> reader{vreader_new("bench", nullptr, nullptr),
+                                                                   vreader_free};
     const std::unique_ptr<VCard, decltype(&vcard_free)> card{vcard_new(nullptr, nullptr), vcard_free};
     check(cac_card_init(reader.get(), card.get(), nullptr, nullptr, nullptr, 0) == VCARD_DONE, "libcacard has no card");
     vreader_insert_card(reader.get(), card.get());

@@ -86,7 +86,7 @@ void add_command_benchmarks() {
     }
     add_session("encipher/card", "scosta", {"encipher"}, 1);
     add_session("passport/card", "passport", {"passport"}, 1);
-    add_session("transact-3des/card", "uicc", {"transact", "des3_two_keys", "retail_mac"}, 2);
+    add_session("transact-3des/card", "uicc", {"transact", "3des2", "retail_mac"}, 2);
     add_session("transact-aes/card", "uicc", {"transact", "aes", "cmac"}, 2);
 }
 

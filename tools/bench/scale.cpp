@@ -62,7 +62,8 @@ std::vector<Bytes> fill_with_files(Card& card, std::size_t count) {
     std::vector<Bytes> selects;
     for (std::size_t number = 1; number <= count; ++number) {
         const Bytes id = big_endian<2>(0x4000 + number);
-        expect_ok(card, Command{{0x00, 0xE0, 0, 0}, tlv(0x62, hex("80020010 820101"), tlv(0x83, id), hex("8800"))}.encode());
+        expect_ok(card,
+                  Command{{0x00, 0xE0, 0, 0}, tlv(0x62, hex("80020010 820101"), tlv(0x83, id), hex("8800"))}.encode());
         selects.push_back(Command{{0x00, iso::select, 0x02, 0x0C}, id}.encode());
     }
     return selects;
