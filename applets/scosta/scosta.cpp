@@ -7,7 +7,7 @@ namespace cardvm::scosta {
 namespace {
 
 constexpr std::size_t max_serial_number_size = 64;
-constexpr Protection unprotected{};
+const Protection unprotected{};
 
 /// Clause I.8.2: what is left to do while the current DF is deactivated or terminated.
 bool works_in_unusable_df(Byte instruction) {
