@@ -118,7 +118,7 @@ bool Guard::allows_class() const {
 
 bool Guard::allows(const File& file, Access access) const {
     const FileControl control{file};
-    if (!control.rules_apply()) {
+    if (!control.rules_apply() || (control.compact_rules().empty() && control.expanded_rules().empty())) {
         return true;
     }
     const Conditions conditions{session_, protection_, file};

@@ -83,12 +83,18 @@ bool Conditions::any_met(ByteView conditions) const {
 
 bool Conditions::environment_met(Byte condition) const {
     const Byte number = condition & condition_bit::environment;
-    const auto stored = number == 0 ? std::nullopt : find_environment(scope(), number);
-    if (!stored && (number != 0 || scope() != session_.df())) {
-        return false;
+    const CurrentEnvironment& current = session_.environment();
+    if (number == 0) {
+        return scope_ == session_.df() && met_in(current.templates(), condition);
     }
-    const Environment& environment = stored ? stored->environment : session_.environment().templates();
+    if (current.is(scope_, number)) {
+        return met_in(current.templates(), condition);
+    }
+    const auto stored = find_environment(scope_, number);
+    return stored && met_in(stored->environment, condition);
+}
 
+bool Conditions::met_in(const Environment& environment, Byte condition) const {
     const bool all = (condition & condition_bit::all) != 0;
     Tally tally{all};
     if ((condition & condition_bit::secure_messaging) != 0) {
@@ -126,7 +132,7 @@ bool Conditions::proven(SecretKind kind, const ControlReference* reference) cons
     if (reference == nullptr || !reference->key) {
         return false;
     }
-    const SecretId secret = locate(kind, *reference->key, scope());
+    const SecretId secret = locate(kind, *reference->key, scope_);
     return session_.proven(secret) || waived(secret);
 }
 
@@ -155,7 +161,7 @@ bool Conditions::under(const ControlReference* reference, const std::optional<Se
     if (!reference->key) {
         return key.has_value();
     }
-    const SecretId wanted = locate(SecretKind::key, *reference->key, scope());
+    const SecretId wanted = locate(SecretKind::key, *reference->key, scope_);
     return key == wanted || waived(wanted);
 }
 

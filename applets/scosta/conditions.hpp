@@ -9,7 +9,7 @@ namespace cardvm::scosta {
 class Conditions {
 public:
     Conditions(const Session& session, const Protection& protection, const File& file)
-        : session_{session}, protection_{protection}, file_{file} {}
+        : session_{session}, protection_{protection}, scope_{file.is_dedicated() ? file : file.parent().value_or(file)} {}
 
     [[nodiscard]] bool met(Byte condition) const {
         return condition == always || (condition != never && environment_met(condition));
@@ -23,16 +23,16 @@ public:
 private:
     [[nodiscard]] bool any_met(ByteView conditions) const;
     [[nodiscard]] bool environment_met(Byte condition) const;
+    [[nodiscard]] bool met_in(const Environment& environment, Byte condition) const;
     [[nodiscard]] bool authenticated(const Environment& environment, Byte usage, bool by_each) const;
     [[nodiscard]] bool secured(const Environment& environment) const;
     [[nodiscard]] bool proven(SecretKind kind, const ControlReference* reference) const;
     [[nodiscard]] bool under(const ControlReference* reference, const std::optional<SecretId>& key) const;
-    /// The DF whose environments and local references the rules mean.
-    [[nodiscard]] File scope() const { return file_.is_dedicated() ? file_ : file_.parent().value_or(file_); }
 
     const Session& session_;
     const Protection& protection_;
-    const File& file_;
+    /// The DF whose environments and local references the rules mean.
+    File scope_;
 };
 
 /// Each refuses what is malformed or reserved.

@@ -3,6 +3,8 @@
 namespace cardvm::scosta {
 namespace {
 
+constexpr Byte first_environment = 1;
+
 InitialValue& iv_of(CurrentEnvironment::Variables& variables, Template kind) {
     return kind == Template::checksum ? variables.integrity_iv : variables.confidentiality_iv;
 }
@@ -23,22 +25,28 @@ Byte key_type_for(Template kind, Byte uses) {
                     ((uses & usage::internal) != 0 ? key_type::internal_authentication : 0U));
 }
 
-Entry require_valid_key(const std::optional<SecretId>& id, Byte type) {
-    const Entry entry = require_entry(or_refuse(id, sw::reference_not_found));
-    require(entry.valid(), sw::reference_data_not_usable);
-    require(entry.has_type(type), sw::conditions_not_satisfied);
-    return entry;
+}  // namespace
+
+void CurrentEnvironment::clear_variables() {
+    session_keys_.reset();
+    variables_ = {};
+    variables_.confidentiality_iv.generation = variables_.integrity_iv.generation = ++generation_;
 }
 
-}  // namespace
+void CurrentEnvironment::enter(const File& df) {
+    if (is(df, first_environment) && !environment_.sets_variables()) {
+        clear_variables();
+    } else {
+        restore(df, find_environment(df, first_environment));
+    }
+}
 
 void CurrentEnvironment::restore(File df, const std::optional<StoredEnvironment>& stored, ByteView challenge) {
     df_ = df;
     environment_ = stored ? stored->environment : Environment{};
-    session_keys_.reset();
-    variables_ = {};
-    variables_.confidentiality_iv.generation = variables_.integrity_iv.generation = ++generation_;
-    if (!stored) {
+    fixed_number_ = stored && stored->in_fcp ? std::optional{stored->number} : std::nullopt;
+    clear_variables();
+    if (!stored || !environment_.sets_variables()) {
         return;
     }
 
@@ -93,7 +101,8 @@ void CurrentEnvironment::change(const ControlReference& reference, ByteView obje
         }
         const ByteView data = object.value.empty() ? challenge : object.value;
         require(reference.derived && data.size() == key_size, sw::conditions_not_satisfied);
-        require_valid_key(key_id(reference), key_type::master | key_type_for(reference.kind, uses));
+        const SecretId master = or_refuse(key_id(reference), sw::reference_not_found);
+        require(find_key(master, key_type_for(reference.kind, uses)).master, sw::conditions_not_satisfied);
         derivation_of(changed, reference.kind) = derivation(reference, data, uses);
         derived = true;
     }
@@ -130,14 +139,25 @@ WorkingKey CurrentEnvironment::key(const ControlReference& reference, const Purp
     return {agreed->key, agreed->id, reference.algorithm};
 }
 
+const CurrentEnvironment::FoundKey& CurrentEnvironment::find_key(const SecretId& id, Byte type) const {
+    if (last_found_ && last_found_->key.id == id && last_found_->type == type) {
+        return *last_found_;
+    }
+    const Entry entry = require_entry(id);
+    require(entry.valid(), sw::reference_data_not_usable);
+    require(entry.has_type(type), sw::conditions_not_satisfied);
+    const UsageCounter uses = entry.uses(type & ~key_type::external_authentication);
+    return last_found_.emplace(
+        FoundKey{{card_->key(crypto::Cipher::des, entry.secret()), id, 0, uses}, type, entry.has_type(key_type::master)});
+}
+
 WorkingKey CurrentEnvironment::stored_key(const ControlReference& reference, const Purpose& purpose) const {
     require(algorithm::supported(reference.kind, reference.algorithm), sw::reference_not_found);
-    const Entry entry = require_valid_key(key_id(reference), purpose.key_type);
-    require(purpose.allowed_by(reference.usage) && entry.has_type(key_type::master) == reference.derived,
-            sw::conditions_not_satisfied);
+    const FoundKey& found = find_key(or_refuse(key_id(reference), sw::reference_not_found), purpose.key_type);
+    require(purpose.allowed_by(reference.usage) && found.master == reference.derived, sw::conditions_not_satisfied);
 
-    WorkingKey result{card_->key(crypto::Cipher::des, entry.secret()), entry.id(), reference.algorithm,
-                      entry.uses(purpose.key_type & ~key_type::external_authentication)};
+    WorkingKey result = found.key;
+    result.algorithm = reference.algorithm;
     if (reference.derived) {
         const auto& source = derivation_of(variables_, reference.kind);
         if (!source || source->master != result.id || !purpose.allowed_by(source->usage)) {

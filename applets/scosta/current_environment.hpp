@@ -31,6 +31,11 @@ public:
     /// Makes a stored environment of `df` current, or the empty one. `challenge` is the last command's, if it gave one.
     void restore(File df, const std::optional<StoredEnvironment>& stored, ByteView challenge = {});
 
+    /// Does the same for a DF's first environment.
+    void enter(const File& df);
+    /// Whether `templates` is sure to be what SE `number` of `df` holds now.
+    [[nodiscard]] bool is(const File& df, Byte number) const { return fixed_number_ == number && df_ == df; }
+
     [[nodiscard]] const Environment& templates() const { return environment_; }
     /// Refuses if no template serves.
     [[nodiscard]] const ControlReference& require_template(const Purpose& purpose) const;
@@ -48,6 +53,9 @@ public:
     /// Which key `key` would give, without looking at its record.
     [[nodiscard]] std::optional<SecretId> key_id(const ControlReference& reference) const;
 
+    /// Call it before a repository is changed, deleted or put out of use.
+    void forget_stored_keys() { last_found_.reset(); }
+
     /// The keys that MUTUAL AUTHENTICATE agreed on.
     struct SessionKeys {
         WorkingKey confidentiality;
@@ -58,16 +66,29 @@ public:
     void drop_session_keys() { session_keys_.reset(); }
 
 private:
+    /// A stored key that was found valid and of `type`.
+    struct FoundKey {
+        WorkingKey key;
+        Byte type;
+        bool master;
+    };
+
+    [[nodiscard]] const FoundKey& find_key(const SecretId& id, Byte type) const;
     [[nodiscard]] const WorkingKey* session_key(const ControlReference& reference) const;
+    void clear_variables();
     void set_iv(InitialValue& iv, const Tlv& object);
     [[nodiscard]] Derivation derivation(const ControlReference& reference, ByteView data, Byte uses) const;
 
     Services* card_;
     File df_;
     Environment environment_;
+    /// The number of the current environment, if its definition cannot change.
+    std::optional<Byte> fixed_number_;
     Variables variables_;
     std::optional<SessionKeys> session_keys_;
     std::uint32_t generation_ = 0;
+    /// Finding a key's record again for each command would cost a fifth of a short encipherment.
+    mutable std::optional<FoundKey> last_found_;
 };
 
 }  // namespace cardvm::scosta

@@ -43,20 +43,15 @@ std::optional<ByteView> search_definitions(ByteView bytes, Byte number, bool wra
     return std::nullopt;
 }
 
-/// A definition may carry a life cycle status, whose lowest bit is clear when it is deactivated.
-bool operational(ByteView definition) {
-    const auto status = TlvList{definition}.find(fcp::life_cycle);
-    return !status || (status->size() == 1 && ((*status)[0] & 0xF9U) == 0x01);
-}
-
 /// An SE file holds whatever was written to it, and a slip there must not keep its DF from being selected.
 std::optional<StoredEnvironment> read_environment(ByteView definitions, Byte number) {
     try {
         const auto definition = search_definitions(definitions, number);
-        if (!definition || !operational(*definition)) {
+        if (!definition) {
             return std::nullopt;
         }
-        return StoredEnvironment{Environment{*definition}, *definition};
+        const StoredEnvironment stored{Environment{*definition}, *definition, number};
+        return stored.environment.operational() ? std::optional{stored} : std::nullopt;
     } catch (const StatusError&) {
         return std::nullopt;
     } catch (const ServiceError&) {
@@ -94,6 +89,7 @@ ControlReference ControlReference::with(ByteView objects) const {
     bool named_key = false;
     for (const Tlv& object : TlvList{objects}) {
         const std::size_t size = object.value.size();
+        result.sets_variables = result.sets_variables || crt::changeable(object.tag);
         switch (object.tag) {
             case crt::algorithm: result.algorithm = single_byte(object); break;
             case crt::usage: result.usage = single_byte(object); break;
@@ -121,6 +117,9 @@ Environment::Environment(ByteView definition) {
         if (const auto kind = template_of(object.tag)) {
             require(count_ < max_templates, sw::wrong_data);
             templates_.at(count_++) = ControlReference{*kind}.with(object.value);
+        } else if (object.tag == fcp::life_cycle) {
+            // The states from creation to activated are the odd values up to 07.
+            operational_ = (single_byte(object) & 0xF9U) == 0x01;
         }
     }
 }
@@ -145,6 +144,7 @@ std::optional<StoredEnvironment> find_environment(const File& df, Byte number) {
             file = df.child(read_file_id(object.value));
         } else if (object.tag == fcp::environments) {
             if (auto found = read_environment(object.value, number)) {
+                found->in_fcp = true;
                 return found;
             }
         }

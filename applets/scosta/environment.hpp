@@ -105,6 +105,8 @@ struct ControlReference {
     std::optional<Reference> key{};
     /// Whether `key` is a master key, whose derived key is meant.
     bool derived = false;
+    /// Whether it came with changeable objects.
+    bool sets_variables = false;
 
     /// This one with `objects` laid over it. It checks the changeable objects too, and refuses what is malformed.
     [[nodiscard]] ControlReference with(ByteView objects) const;
@@ -121,16 +123,24 @@ public:
     [[nodiscard]] std::span<const ControlReference> templates() const { return {templates_.data(), count_}; }
     /// The first template that serves, or null.
     [[nodiscard]] const ControlReference* find(const Purpose& purpose) const;
+    [[nodiscard]] bool operational() const { return operational_; }
+    [[nodiscard]] bool sets_variables() const {
+        return std::ranges::any_of(templates(), &ControlReference::sets_variables);
+    }
 
 private:
     std::array<ControlReference, max_templates> templates_{};
     std::size_t count_ = 0;
+    bool operational_ = true;
 };
 
 struct StoredEnvironment {
     Environment environment;
     /// Its objects, which last to the end of the command.
     ByteView definition;
+    Byte number = 0;
+    /// One in an FCP never changes, so what was parsed from it can be kept.
+    bool in_fcp = false;
 };
 
 /// SE `number` of a DF, from its FCP or else its SE file. One that is malformed or not operational is not found.

@@ -13,10 +13,11 @@ constexpr unsigned unlimited_tries = 0x0F;
 constexpr unsigned unlimited_uses = 0xFFFF;
 
 std::optional<std::size_t> record_number_of(const File& repository, Byte number) {
-    const std::vector<ByteView> records = repository.records().all();
-    for (std::size_t index = 0; index < records.size(); ++index) {
-        if (Reference{records[index][0]}.number() == number) {
-            return index + 1;
+    const Records records = repository.records();
+    const std::size_t count = records.count();
+    for (std::size_t record = 1; record <= count; ++record) {
+        if (Reference{records.read(record)[0]}.number() == number) {
+            return record;
         }
     }
     return std::nullopt;

@@ -3,8 +3,6 @@
 namespace cardvm::scosta {
 namespace {
 
-constexpr Byte first_environment = 1;
-
 bool on_path_to(const File& df, const File& ancestor) {
     std::optional<File> step = df;
     while (step && *step != ancestor) {
@@ -24,7 +22,7 @@ void Session::enter(const File& df) {
     ef_.reset();
     record_ = 0;
     std::erase_if(proven_, [&](const SecretId& secret) { return !on_path_to(df, secret.df); });
-    environment_.restore(df, find_environment(df, first_environment));
+    environment_.enter(df);
 }
 
 void Session::select(const File& file) {

@@ -252,6 +252,17 @@ test("I.11.2.7 other operations are refused, and so are keys that are invalid or
   refused(card, "69 84", cmd.encipher(TEXT), cmd.compute_checksum(TEXT))
 end)
 
+test("I.10.2 a key that is replaced, deactivated or deleted is not used again", function(card)
+  issue(card, "800101 B803830101")
+  enciphers(card, KEY)
+  run(card, cmd.update_record(1, { "81 20 FFFF 00", MASTER }))
+  enciphers(card, MASTER)
+  run(card, cmd.deactivate())
+  refused(card, "69 85", cmd.encipher(TEXT))
+  run(card, cmd.activate(), cmd.encipher(TEXT), cmd.delete())
+  refused(card, "6A 88", cmd.encipher(TEXT))
+end)
+
 test("I.10.2 each encipherment and decipherment spends a use, even one that fails", function(card)
   issue(card, "800101 B803830104")
   run(card, cmd.encipher(TEXT), cmd.decipher { 1, encipher(MAC_KEY, TEXT) })
