@@ -9,7 +9,9 @@ namespace cardvm::scosta {
 class Conditions {
 public:
     Conditions(const Session& session, const Protection& protection, const File& file)
-        : session_{session}, protection_{protection}, scope_{file.is_dedicated() ? file : file.parent().value_or(file)} {}
+        : session_{session},
+          protection_{protection},
+          scope_{file.is_dedicated() ? file : file.parent().value_or(file)} {}
 
     [[nodiscard]] bool met(Byte condition) const {
         return condition == always || (condition != never && environment_met(condition));

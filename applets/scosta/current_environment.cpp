@@ -147,8 +147,8 @@ const CurrentEnvironment::FoundKey& CurrentEnvironment::find_key(const SecretId&
     require(entry.valid(), sw::reference_data_not_usable);
     require(entry.has_type(type), sw::conditions_not_satisfied);
     const UsageCounter uses = entry.uses(type & ~key_type::external_authentication);
-    return last_found_.emplace(
-        FoundKey{{card_->key(crypto::Cipher::des, entry.secret()), id, 0, uses}, type, entry.has_type(key_type::master)});
+    return last_found_.emplace(FoundKey{
+        {card_->key(crypto::Cipher::des, entry.secret()), id, 0, uses}, type, entry.has_type(key_type::master)});
 }
 
 WorkingKey CurrentEnvironment::stored_key(const ControlReference& reference, const Purpose& purpose) const {
