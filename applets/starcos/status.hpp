@@ -44,7 +44,7 @@ inline constexpr auto names = std::to_array<StatusName>({
     {sw::counter(0), "wrong PIN or key; the last digit counts the tries left", 0xFFF0},
     {response_not_expected, "no response is waiting"},
     {edc_or_write_error, "a checksum is wrong, or a write failed"},
-    {incorrect_state, "the card's state does not meet the access condition"},
+    {incorrect_state, "incorrect state for this access condition"},
     {incorrect_file_type, "wrong file structure, a key that cannot be overwritten, or a PUK that points to no PIN"},
     {no_file_selected, "no EF is selected"},
     {key_locked, "the key is blocked, or the MF lacks the global PIN"},
