@@ -1,11 +1,11 @@
 // `cardvm apdu`: the pipe for other programs, with one line out for each request in.
 #include <cardvm/text.hpp>
-#include <cctype>
 #include <iostream>
 
 #include "cli/card_options.hpp"
 #include "cli/session_options.hpp"
 #include "cli/subcommand.hpp"
+#include "formats/scan.hpp"
 
 namespace cardvm::tools {
 namespace {
@@ -16,30 +16,18 @@ struct TearRequest {
 };
 using PipeRequest = std::variant<Bytes, ResetRequest, TearRequest>;
 
-std::string_view without_blanks(std::string_view text) {
-    for (std::size_t before = 0; before != text.size();) {
-        before = text.size();
-        for (const std::string_view blank : {" ", "\t", "\r", "\xC2\xA0"}) {
-            text.remove_prefix(text.starts_with(blank) ? blank.size() : 0);
-            text.remove_suffix(text.ends_with(blank) ? blank.size() : 0);
-        }
-    }
-    return text;
-}
-
 /// What follows `keyword`, if `text` starts with it in any case.
 std::optional<std::string_view> after_keyword(std::string_view text, std::string_view keyword) {
-    const auto lower = [](char letter) { return std::tolower(static_cast<unsigned char>(letter)); };
-    if (!std::ranges::equal(text.substr(0, keyword.size()), keyword, {}, lower)) {
+    if (!is_word(text.substr(0, keyword.size()), keyword)) {
         return std::nullopt;
     }
-    return without_blanks(text.substr(keyword.size()));
+    return trim_blanks(text.substr(keyword.size()));
 }
 
 /// Gives nothing for a blank line or a comment.
 std::optional<PipeRequest> parse_request(std::string_view line, const Location& location) {
     line = line.substr(0, line.find('#'));
-    const std::string_view text = without_blanks(line);
+    const std::string_view text = trim_blanks(line);
     if (text.empty()) {
         return std::nullopt;
     }

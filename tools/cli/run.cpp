@@ -59,6 +59,9 @@ ExitStatus run_session(const Arguments& arguments) {
         request.observers.push_back(&tracer);
     }
     const std::string text = read_text_file(operands.front());
+    if (text.find_first_not_of(" \t\n") == std::string::npos) {
+        throw Error{message(operands.front(), ": the script is empty")};
+    }
     if (const ScriptFormat format = script_format(text); format != ScriptFormat::lua) {
         return run_apdu_script(arguments, read_apdu_script(operands.front(), text, format), request, tracer);
     }

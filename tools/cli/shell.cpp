@@ -42,7 +42,7 @@ ExitStatus converse(Shell& shell) {
         }
         bool failed = false;
         try {
-            next = shell.execute(line, {"line", 0});
+            next = shell.execute(line);
         } catch (const Error& error) {
             complain(error.what());
             next = Shell::Next::prompt;

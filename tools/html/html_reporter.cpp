@@ -86,12 +86,16 @@ void HtmlReporter::report(const TestResult& result) {
     group.totals.add(result);
 
     const std::string anchor = message("test-", ++reported_);
-    const std::string_view own_id = test_id(result.name);
-    const std::string id = own_id.empty() ? message('#', group.totals.tests()) : std::string{own_id};
+    const std::string_view id = test_id(result.name);
     const std::string_view outcome = outcome_word(result.outcome);
+    const std::string name = escape_markup(result.name);
     group.longest_id = std::max(group.longest_id, id.size());
-    group.cells += message("<a class=", outcome, " href=\"#", anchor, "\" title=\"", escape_markup(result.name), ": ",
-                           outcome, "\">", escape_markup(id), "</a>\n");
+    (id.empty() ? group.further_cells : group.cells) +=
+        message("<a class=", outcome, " href=\"#", anchor, "\" title=\"", name, ": ", outcome, "\">", escape_markup(id),
+                "</a>\n");
+    if (result.outcome == Outcome::failed) {
+        failures_ += message("<li><a href=\"#", anchor, "\">", name, "</a> <small>", group.title, "</small>\n");
+    }
 
     if (const std::string suite = escape_markup(result.suite); suite != group.last_suite) {
         group.suites +=
@@ -111,7 +115,8 @@ void HtmlReporter::end(const Totals& totals) {
     write_header(totals);
     out_ << "<main>\n";
     write_totals(totals);
-    out_ << filter_form;
+    out_ << (failures_.empty() ? "" : "<h2>Failures</h2>\n<ul id=failures class=failed>\n" + failures_ + "</ul>\n")
+         << filter_form;
     write_groups();
     out_ << "</main>\n<footer>A skipped test was not run to its end, and is no pass. <code>**</code> stands for a byte "
             "of a PIN or a key. This report is not a certification.</footer>\n<script>\n"
@@ -143,10 +148,9 @@ void HtmlReporter::write_totals(const Totals& totals) {
 void HtmlReporter::write_groups() {
     for (std::size_t index = 0; index < groups_.size(); ++index) {
         const Group& group = groups_[index];
-        out_ << "<section class=group id=group-" << index + 1 << ">\n<h3>" << group.title
-             << "</h3>\n<nav class=grid aria-label=\"" << group.title << "\" style=\"--id-size:" << group.longest_id
-             << "\">\n"
-             << group.cells << "</nav>\n</section>\n";
+        out_ << "<section class=group id=group-" << index + 1 << ">\n<h3>" << group.title << "</h3>\n"
+             << "<div class=grid style=\"--id-size:" << group.longest_id << "\">" << group.cells << "</div>\n"
+             << "<div class=\"grid further\">" << group.further_cells << "</div>\n</section>\n";
     }
     for (const Group& group : groups_) {
         out_ << "<section class=group>\n<h2>" << group.title << "</h2>\n" << group.suites << "</section>\n</section>\n";

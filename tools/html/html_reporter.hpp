@@ -27,7 +27,9 @@ private:
         std::string title;
         Totals totals{};
         std::size_t longest_id = 0;
+        /// Of the tests that have an ID, and of the others.
         std::string cells{};
+        std::string further_cells{};
         /// Each suite's heading and tests.
         std::string suites{};
         std::string last_suite{};
@@ -43,6 +45,7 @@ private:
     ReportFacts facts_;
     std::ofstream out_;
     std::vector<Group> groups_;
+    std::string failures_;
     std::size_t reported_ = 0;
     std::uint64_t seed_ = 0;
 };

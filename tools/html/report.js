@@ -7,14 +7,22 @@ const tests = [...document.querySelectorAll(".test")].map((element) => ({
   element,
   cell: cells.get(element.id),
   result: element.querySelector(".result").textContent,
-  text: `${element.closest(".group").dataset.title} ${element.textContent}`.toLowerCase(),
 }));
 const shownTests = () => tests.filter((test) => !test.element.hidden);
 
+// Hex is there with and without its spaces, so that "6982" finds "69 82".
+function searchText(test) {
+  if (test.text === undefined) {
+    const text = `${test.element.closest(".group").dataset.title} ${test.element.textContent}`.toLowerCase();
+    test.text = `${text} ${text.replace(/\b([0-9a-f]{2}) (?=[0-9a-f]{2}\b)/g, "$1")}`;
+  }
+  return test.text;
+}
+
 function applyFilter() {
-  const words = filter.elements.words.value.toLowerCase().split(/\s+/);
+  const words = filter.elements.words.value.toLowerCase().split(/\s+/).filter(Boolean);
   for (const test of tests) {
-    const shown = filter.elements[test.result].checked && words.every((word) => test.text.includes(word));
+    const shown = filter.elements[test.result].checked && words.every((word) => searchText(test).includes(word));
     test.element.hidden = test.cell.hidden = !shown;
   }
   for (const group of document.querySelectorAll(".group")) {
@@ -26,6 +34,10 @@ function applyFilter() {
 function openLinkedTest(hash) {
   const test = tests.find(({ element }) => `#${element.id}` === hash);
   if (test) {
+    if (test.element.hidden) {
+      filter.reset();
+      applyFilter();
+    }
     test.element.open = true;
   }
 }
@@ -39,8 +51,8 @@ filter.elements.toggle.addEventListener("click", ({ target: button }) => {
 });
 filter.addEventListener("input", applyFilter);
 filter.addEventListener("submit", (event) => event.preventDefault());
-for (const cell of cells.values()) {
-  cell.addEventListener("click", () => openLinkedTest(cell.hash));
+for (const link of document.querySelectorAll(".grid a, #failures a")) {
+  link.addEventListener("click", () => openLinkedTest(link.hash));
 }
 window.addEventListener("hashchange", () => openLinkedTest(location.hash));
 

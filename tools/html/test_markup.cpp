@@ -64,7 +64,9 @@ std::string_view test_id(std::string_view name) {
     constexpr std::size_t longest = 20;
     std::string_view word = name.substr(0, name.find(' '));
     word = word.substr(0, word.find_last_not_of(":,") + 1);
-    return word.size() <= longest && word.find_first_of("0123456789") != std::string_view::npos ? word : "";
+    const auto has_any = [word](std::string_view signs) { return word.find_first_of(signs) != std::string_view::npos; };
+    // A name that starts with `T=0` has no ID.
+    return word.size() <= longest && has_any("0123456789") && !has_any("=") ? word : "";
 }
 
 std::string duration_text(std::chrono::nanoseconds duration) {

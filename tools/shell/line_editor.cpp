@@ -53,6 +53,11 @@ LineEditor::LineEditor(Completer completer, std::filesystem::path history_file)
     el_set(
         editor, EL_ADDFN, "complete", "Complete a word", +[](EditLine* from, int) { return of(from).complete(); });
     el_set(editor, EL_BIND, "^I", "complete", nullptr);
+    // As a signal, Ctrl-C would be lost whenever it came between two reads of the terminal.
+    el_set(editor, EL_SETTY, "-d", "-intr", nullptr);
+    el_set(
+        editor, EL_ADDFN, "cancel", "Drop the line", +[](EditLine* from, int) { return of(from).cancel(); });
+    el_set(editor, EL_BIND, "^C", "cancel", nullptr);
     el_set(editor, EL_BIND, "^R", "em-inc-search-prev", nullptr);
     el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
     el_set(editor, EL_BIND, "\\e[3~", "ed-delete-next-char", nullptr);
@@ -76,14 +81,18 @@ LineEditor::HistoryList LineEditor::load_history() const {
 }
 
 LineEditor::Input LineEditor::read(std::string_view prompt, std::string& line) {
+    // Ctrl-C may have cut a write short.
+    std::cout.clear();
     std::cout.flush();
     prompt_ = prompt;
+    // libedit would show the prompt before it takes over the terminal, and keys could fall into the gap.
+    el_set(editor_.get(), EL_PREP_TERM, 1);
     int size = 0;
-    errno = 0;
+    cancelled_ = false;
     const char* text = el_gets(editor_.get(), &size);
     if (text == nullptr) {
-        const bool interrupted = size < 0 && errno == EINTR;
-        std::cout << '\n';
+        const bool interrupted = cancelled_ || (size < 0 && errno == EINTR);
+        std::cout << (cancelled_ ? "^C\n" : "\n");
         return interrupted ? Input::cancelled : Input::end;
     }
     line = text;
@@ -100,6 +109,11 @@ void LineEditor::remember(const std::string& line, bool lasting) {
         on_history(saved.get(), H_ENTER, line.c_str());
         on_history(saved.get(), H_SAVE, history_file_.c_str());
     }
+}
+
+unsigned char LineEditor::cancel() {
+    cancelled_ = true;
+    return CC_EOF;
 }
 
 unsigned char LineEditor::complete() {

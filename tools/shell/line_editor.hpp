@@ -25,7 +25,7 @@ public:
     /// History is kept in `history_file` from one session to the next, unless that is empty.
     LineEditor(Completer completer, std::filesystem::path history_file);
 
-    /// A signal that has a handler cancels the line.
+    /// Ctrl-C cancels the line, and Ctrl-D on an empty one is the end.
     Input read(std::string_view prompt, std::string& line);
     /// `lasting` is whether the line may be written to the history file.
     void remember(const std::string& line, bool lasting);
@@ -40,10 +40,12 @@ private:
     [[nodiscard]] HistoryList load_history() const;
     static LineEditor& of(editline* editor);
     unsigned char complete();
+    unsigned char cancel();
 
     Completer completer_;
     std::filesystem::path history_file_;
     std::string prompt_;
+    bool cancelled_ = false;
     HistoryList history_;
     std::unique_ptr<editline, void (*)(editline*)> editor_;
 };

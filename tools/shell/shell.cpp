@@ -54,6 +54,15 @@ bool meant_as_hex(std::string_view text) {
     return starts_so && !has_lua_punctuation(text) && (first.size() < text.size() || text.size() >= header_digits);
 }
 
+/// A line at the prompt has no file and no number, which leaves its column.
+Bytes typed_hex(std::string_view text, const Location& location) {
+    try {
+        return location.line == 0 ? hex(text) : hex_at(text, location);
+    } catch (const HexError& error) {
+        throw Error{message("at character ", location.column + error.column() - 1, ": ", error.what())};
+    }
+}
+
 }  // namespace
 
 Shell::Shell(Interpreter& interpreter, std::shared_ptr<Connection> card, std::ostream& out)
@@ -115,7 +124,7 @@ bool Shell::run_word(const std::string& word, std::string_view rest, const Locat
     } else if (word == "restore") {
         restore(rest);
     } else if (word == "decode") {
-        const Bytes bytes = hex_at(rest, location);
+        const Bytes bytes = typed_hex(rest, location);
         const Terms terms{selected()};
         out_ << explain(bytes, guess_subject(bytes, terms), terms, Secrets::shown);
     } else if (word != "select" || !select_applet(rest)) {
@@ -130,7 +139,7 @@ bool Shell::run_word(const std::string& word, std::string_view rest, const Locat
 }
 
 void Shell::send(ByteView start, std::string_view text, const Location& location) {
-    const Bytes command = join(start, hex_at(text, location));
+    const Bytes command = join(start, typed_hex(text, location));
     if (command.size() < Command::Header{}.size()) {
         throw Error{start.empty() ? "a command starts with the 4 bytes CLA INS P1 P2"
                                   : "a command's name is followed by P1, P2 and the rest in hex"};
