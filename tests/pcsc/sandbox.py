@@ -82,7 +82,7 @@ class Case(unittest.TestCase):
         self.addCleanup(daemon.stop, signal)
         return daemon
 
-    def start_pcscd(self, readers=1):
+    def start_pcscd(self, readers=1, options=()):
         """Each reader has two slots. vpcd keeps its state in globals, so each needs a copy of the driver."""
         config = pathlib.Path(tempfile.mkdtemp(dir=self.folder))
         for index in range(readers):
@@ -92,7 +92,7 @@ class Case(unittest.TestCase):
                 f'FRIENDLYNAME "{name}"\nDEVICENAME /dev/null:{port}\nLIBPATH {driver}\nCHANNELID {port}\n'
             )
         forget_pcscd()
-        pcscd = self.start("pcscd", "--foreground", "--config", config, signal=9)
+        pcscd = self.start("pcscd", "--foreground", "--config", config, *options, signal=9)
         self.wait_until(pcscd_listens, pcscd.output)
         return pcscd
 
