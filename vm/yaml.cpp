@@ -6,7 +6,7 @@
 
 #include <map>
 #include <set>
-#include <sstream>
+#include <istream>
 
 namespace cardvm::vm {
 namespace {
@@ -21,6 +21,7 @@ public:
     explicit ConfigBuilder(const std::string& file) : file_{file}, root_{Config::map({}, {file, 1})} {}
 
     [[nodiscard]] const Config& root() const { return root_; }
+    [[nodiscard]] std::size_t values() const { return total_.values; }
 
     void OnDocumentStart(const YAML::Mark& mark) override {
         if (std::exchange(started_, true)) {
@@ -177,10 +178,43 @@ std::string with_plain_spaces(std::string_view text, std::size_t tab_width) {
     return result;
 }
 
-Config parse_documents(const std::string& text, const std::string& file) {
-    std::istringstream stream{text};
-    YAML::Parser parser{stream};
+/// Brackets might turn out to be a key, so yaml-cpp keeps all their tokens, at some hundred bytes each, before it gives
+/// the first event. This hands it the text in pieces, and stops it when it has read too far without giving a value.
+class RationedText final : public std::streambuf {
+public:
+    RationedText(std::string text, const ConfigBuilder& builder, const std::string& file)
+        : text_{std::move(text)}, builder_{builder}, file_{file} {}
+
+private:
+    int_type underflow() override {
+        constexpr std::size_t piece_size = 4096;
+        if (std::exchange(values_, builder_.values()) != builder_.values()) {
+            given_at_value_ = given_;
+        }
+        if (given_ - given_at_value_ > max_yaml_value_size) {
+            const auto line = std::ranges::count(std::string_view{text_}.substr(0, given_at_value_), '\n') + 1;
+            throw Error{message(file_, ": near line ", line, ", a value is over the limit of ", max_yaml_value_size,
+                                " bytes for one scalar or one pair of brackets")};
+        }
+        char* const piece = text_.data() + given_;
+        given_ = std::min(given_ + piece_size, text_.size());
+        setg(text_.data(), piece, text_.data() + given_);
+        return piece == egptr() ? traits_type::eof() : traits_type::to_int_type(*piece);
+    }
+
+    std::string text_;
+    const ConfigBuilder& builder_;
+    const std::string& file_;
+    std::size_t given_ = 0;
+    std::size_t given_at_value_ = 0;
+    std::size_t values_ = 0;
+};
+
+Config parse_documents(std::string text, const std::string& file) {
     ConfigBuilder builder{file};
+    RationedText rationed{std::move(text), builder, file};
+    std::istream stream{&rationed};
+    YAML::Parser parser{stream};
     while (parser.HandleNextDocument(builder)) {
     }
     return builder.root();

@@ -6,6 +6,7 @@
 namespace cardvm::vm {
 
 inline constexpr std::size_t max_yaml_size = std::size_t{4} << 20U;
+inline constexpr std::size_t max_yaml_value_size = std::size_t{512} << 10U;
 inline constexpr std::size_t max_yaml_depth = 32;
 /// An alias counts as all that it stands for, in values and in bytes.
 inline constexpr std::size_t max_yaml_values = 200'000;
