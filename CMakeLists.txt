@@ -6,6 +6,7 @@ option(CARDVM_PROGRAM "Build the cardvm program" ${PROJECT_IS_TOP_LEVEL})
 option(CARDVM_INSTALL "Add the rules for cmake --install and cpack" ${PROJECT_IS_TOP_LEVEL})
 set(CARDVM_APPLETS all CACHE STRING "The bundled applets to build: all, or a list of their names")
 option(CARDVM_BENCH "Build the benchmarks" OFF)
+option(CARDVM_INSTRUMENT "Add what fuzzing and line coverage need (Clang, with a sanitizer)" OFF)
 option(CARDVM_WERROR "Treat warnings as errors" OFF)
 
 if(CARDVM_TESTS AND NOT (CARDVM_PROGRAM AND CARDVM_APPLETS STREQUAL "all"))
@@ -26,6 +27,10 @@ if(CARDVM_PROGRAM)
     add_subdirectory(tools)
     add_executable(cardvm::program ALIAS cardvm)
     add_subdirectory(scripts)
+endif()
+
+if(CARDVM_INSTRUMENT)
+    include(cmake/Instrument.cmake)
 endif()
 
 if(CARDVM_INSTALL)

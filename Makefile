@@ -1,9 +1,10 @@
 # Each target installs the Debian packages that it lacks, builds what it needs, and runs. Plain CMake works too.
 
 JOBS ?= $(shell nproc)
+FUZZ_SECONDS ?= 120
 SOURCES = $(shell find platform vm applets tools tests examples -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: all demo test bench lint format sanitize clean
+.PHONY: all demo test bench lint format sanitize threads fuzz coverage clean
 .NOTPARALLEL:
 
 all:
@@ -31,7 +32,25 @@ sanitize:
 	@.ci/install-packages build test sanitize
 	cmake --preset sanitize --log-level=WARNING
 	cmake --build --preset sanitize -j $(JOBS)
+	@rm -rf build-sanitize/profiles
 	ctest --preset sanitize -j $(JOBS)
+
+# The sanitized tests count the lines that they run.
+coverage: sanitize
+	@python3 -B .ci/coverage.py build-sanitize
+
+threads:
+	@.ci/install-packages build test sanitize
+	cmake --preset threads --log-level=WARNING
+	cmake --build --preset threads -j $(JOBS)
+	ctest --preset threads
+
+# FUZZ_TARGETS names some of the targets. FUZZ_SECONDS is for each, and 0 makes the short pass of CI.
+fuzz:
+	@.ci/install-packages build test sanitize
+	cmake --preset sanitize --log-level=WARNING
+	cmake --build --preset sanitize -j $(JOBS) --target fuzzer fuzz_seeds fuzz_replay
+	python3 -B tests/fuzz/run.py build-sanitize --seconds $(FUZZ_SECONDS) --jobs $(JOBS) $(FUZZ_TARGETS)
 
 # clang-tidy reads each target as one unit, which takes a fraction of the time that its files would one by one.
 lint:

@@ -1,8 +1,8 @@
 find_package(Catch2 REQUIRED)
 
-# Catch2's main is slow to compile and never worth optimising.
+# Catch2's main is slow to compile and never worth optimising or instrumenting.
 add_library(cardvm_test_support STATIC support/main.cpp)
-target_compile_options(cardvm_test_support PRIVATE -O0 -g0)
+target_compile_options(cardvm_test_support PRIVATE -O0 -g0 -fno-sanitize=all)
 target_include_directories(cardvm_test_support PUBLIC .)
 target_link_libraries(cardvm_test_support PUBLIC cardvm::cardvm Catch2::Catch2 Threads::Threads)
 target_compile_definitions(cardvm_test_support INTERFACE

@@ -4,9 +4,9 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
+#include <istream>
 #include <map>
 #include <set>
-#include <istream>
 
 namespace cardvm::vm {
 namespace {
