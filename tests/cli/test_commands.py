@@ -62,7 +62,8 @@ class ApduTest(ProgramTest):
         return self.cardvm("apdu", "--card", PROBE, *arguments, **options).stdout.splitlines()
 
     def test_each_argument_gets_a_line_whatever_its_status(self):
-        self.assertEqual(self.answers("80 18 00 00 00", "801a0000", "80", "reset"), ["CAFE9000", "6900", "6700", PROBE_ATR])
+        self.assertEqual(self.answers("80 18 00 00 00", "801a0000", "80", "reset"),
+                         ["CAFE9000", "6900", "6700", PROBE_ATR])
 
     def test_nothing_is_followed_up(self):
         self.assertEqual(self.answers("--protocol", "t0", "8016000001AA", "00C0000001"), ["6101", "AA9000"])

@@ -257,7 +257,8 @@ class SelectionTest(RunnerTest):
         self.assert_refused(["test", "suite.lua", "--filter", "nothing"], "'nothing'")
 
     def test_shards_cover_each_test_once(self):
-        shards = [self.cardvm("test", "suite.lua", "--list", "--shard", f"{n}/4").stdout.splitlines() for n in (1, 2, 3, 4)]
+        shards = [self.cardvm("test", "suite.lua", "--list", "--shard", f"{n}/4").stdout.splitlines()
+                  for n in range(1, 5)]
         self.assertEqual([len(shard) for shard in shards], [8, 8, 7, 7])
         self.assertCountEqual(sum(shards, []), [f"suite.lua:2: case {n}." for n in range(1, 31)])
         self.run_suite("--shard", "10/10", expect=(0, 3, 0))

@@ -65,7 +65,7 @@ StatusPattern check_pattern(lua_State* state, int index) {
     const auto pattern = type == LUA_TSTRING ? parse_pattern(check_text(state, index))
                                              : parse_pattern(type == LUA_TNONE ? "" : to_text(state, index));
     if (!pattern) {
-        throw Error{message("expected a status such as 0x9000, \"90 00\" or \"63 CX\", not ",
+        throw Error{message(R"(expected a status such as 0x9000, "90 00" or "63 CX", not )",
                             type == LUA_TNONE ? "nothing" : message('"', to_text(state, index), '"'))};
     }
     return *pattern;
