@@ -286,7 +286,11 @@ test("I.8.1 selecting the applet again clears every status", function(card)
   issue(card)
   fixture.ef(card, 5, "00", { compact = "01 11" })
   run(card, cmd.verify(1, PIN), READ)
-  card:select("F043564D0301"):expect("90 00")
+  for _, instance in ipairs(card:instances()) do
+    if instance.applet == "scosta" then
+      card:select(instance.aid):expect("90 00")
+    end
+  end
   refused(card, "69 82", READ)
 end)
 
