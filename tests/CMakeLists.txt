@@ -19,4 +19,12 @@ function(cardvm_add_tests name)
     add_test(NAME unit.${name} COMMAND test_${name})
 endfunction()
 
+# cardvm_add_program_test(<name> <file>) runs a Python unittest file that can import cli/harness.py.
+function(cardvm_add_program_test name file)
+    cmake_path(ABSOLUTE_PATH file)
+    add_test(NAME ${name} COMMAND python3 -B ${file})
+    set_tests_properties(${name} PROPERTIES
+        ENVIRONMENT "CARDVM_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/cli")
+endfunction()
+
 cardvm_add_subdirectories()

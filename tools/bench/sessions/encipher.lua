@@ -4,10 +4,11 @@ local commands, fcp, security = scosta.commands, scosta.fcp, scosta.security
 local KEY = hex "404142434445464748494A4B4C4D4E4F"
 
 for _, command in ipairs {
-  commands.create(fcp.df { id = 0x3F00 }),
+  commands.create(fcp.df { id = 0x3F00,
+    environments = security.environment(1, security.template(security.CT, { key = 1 })) }),
   commands.create(fcp.key_repository { id = 0x0F02 }),
   commands.append_record(security.key_record { number = 1, value = KEY, encryption = true }),
-  commands.set_environment(security.CT, tlv(0x83, 1)),
+  commands.restore_environment(1),
 } do
   card:send(command):expect("90 00")
 end

@@ -1,7 +1,7 @@
 -- SELECT and READ BINARY of 32 bytes, from a file that needs a PIN.
 local rounds, name = tonumber(arg[1]), arg[2]
 local PIN, CONTENT = hex "0001000200030004", crypto.sha256(0)
-local SELECT, READ = "00 A4 02 0C 02 0011", "00 B0 00 00 20"
+local SELECT, READ = name == "starcos" and "00 A4 02 00 02 0011" or "00 A4 02 0C 02 0011", "00 B0 00 00 20"
 
 -- Each makes the file, and gives the command that opens it.
 local prepare = {}

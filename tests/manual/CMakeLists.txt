@@ -1,0 +1,1 @@
+cardvm_add_program_test(manual test_manual.py)
