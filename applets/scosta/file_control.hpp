@@ -89,8 +89,8 @@ private:
     static constexpr std::size_t environments_at = 14;
     static constexpr std::size_t header_size = 18;
 
-    [[nodiscard]] ByteView part(std::size_t at) const {
-        return objects().sub(read_u16(stored_, at), read_u16(stored_, at + 2));
+    [[nodiscard, gnu::always_inline]] ByteView part(std::size_t at) const {
+        return stored_.sub(header_size + read_u16(stored_, at), read_u16(stored_, at + 2));
     }
 
     ByteView stored_;

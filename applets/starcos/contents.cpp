@@ -40,7 +40,7 @@ Response Starcos::read_binary(const Command& command) {
     const BinaryAddress address = binary_address(command);
     require_lengths(command, 0);
     const File ef = addressed_ef(address.short_id);
-    const EfHeader header = EfHeader::of(ef);
+    const EfHeader header = header_of(ef);
     require(header.structure() == Structure::transparent, status::incorrect_file_type);
     require_ef_access(ef, header, EfAccess::read);
     const ByteView contents = ef.contents();
@@ -57,7 +57,7 @@ Response Starcos::update_binary(const Command& command) {
     const BinaryAddress address = binary_address(command);
     require(!command.data().empty(), status::incorrect_length);
     const File ef = addressed_ef(address.short_id);
-    const EfHeader header = EfHeader::of(ef);
+    const EfHeader header = header_of(ef);
     require(header.structure() == Structure::transparent, status::incorrect_file_type);
     require_ef_access(ef, header, EfAccess::write);
 
@@ -71,7 +71,7 @@ Response Starcos::read_record(const Command& command) {
     require(is_record_number(command.p1()), status::incorrect_p1_p2);
     require_lengths(command, 0);
     const File ef = addressed_ef(short_id);
-    const EfHeader header = EfHeader::of(ef);
+    const EfHeader header = header_of(ef);
     require(header.structure() != Structure::transparent, status::incorrect_file_type);
     require_ef_access(ef, header, EfAccess::read);
     const ByteView record = ef.records().read(command.p1());
@@ -88,7 +88,7 @@ Response Starcos::update_record(const Command& command) {
     const Byte short_id = short_id_in(command.p2(), appends ? mode : record_mode::by_number);
     require(!command.data().empty(), status::incorrect_length);
     const File ef = addressed_ef(short_id);
-    const EfHeader header = EfHeader::of(ef);
+    const EfHeader header = header_of(ef);
     require(header.structure() == (appends ? Structure::cyclic : Structure::linear_fixed), status::incorrect_file_type);
     require(appends ? command.p1() == 0 : is_record_number(command.p1()), status::incorrect_p1_p2);
     require_ef_access(ef, header, EfAccess::write);
@@ -108,7 +108,7 @@ Response Starcos::lock_file(const Command& command) {
     require(command.p1() == locking::of_ef && (locks || command.p2() == locking::unlock), status::incorrect_p1_p2);
     require_lengths(command, file_id_size);
     const File ef = find_ef(read_file_id(command.data()));
-    const EfHeader header = EfHeader::of(ef);
+    const EfHeader header = header_of(ef);
     require_ef_access(ef, header, locks ? EfAccess::lock : EfAccess::unlock);
 
     ef.attributes().write(header.stored_with_lock(locks));

@@ -24,7 +24,7 @@ Response Starcos::select_file(const Command& command) {
 
     if (by == SelectBy::ef_id || (by == SelectBy::file_id && names_ef(read_file_id(name)))) {
         const File ef = find_ef(read_file_id(name));
-        require(edc_holds(ef.attributes().read()), status::edc_or_write_error);
+        static_cast<void>(header_of(ef));  // refuses a damaged one
         session_->ef = ef;
         return status::ok;
     }

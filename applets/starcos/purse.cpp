@@ -58,7 +58,7 @@ Response Starcos::change_value_securely(const Command& command, EfAccess access,
 
 File Starcos::compute_file(Byte short_id, EfAccess access) const {
     const File ef = addressed_ef(short_id);
-    const EfHeader header = EfHeader::of(ef);
+    const EfHeader header = header_of(ef);
     require(header.structure() == Structure::compute, status::incorrect_file_type);
     require_ef_access(ef, header, access);
     return ef;

@@ -72,6 +72,9 @@ private:
     [[nodiscard]] std::optional<File> find_level(FileId id) const;
     [[nodiscard]] File find_ef(FileId id) const;
     [[nodiscard]] File addressed_ef(Byte short_id) const;
+    [[nodiscard]] EfHeader header_of(File ef) const {
+        return headers_.get(ef, [ef] { return EfHeader::of(ef); });
+    }
     void require_access(File level, AccessCondition condition) const;
     void require_ef_access(File ef, EfHeader header, EfAccess access) const;
 
@@ -127,6 +130,8 @@ private:
     Memory& memory_;
     Chip chip_;
     FileTree files_;
+    /// Headers whose checksum has held since the last write.
+    Memo<File, EfHeader> headers_{memory_};
     ClearOnDeselect<Session> session_;
 };
 

@@ -27,7 +27,15 @@ auto checksum_of(ByteView data) {
 
 }  // namespace
 
-Bytes digest(Hash hash, ByteView data) { return finish(*Botan::HashFunction::create_or_throw(hash_name(hash)), data); }
+Bytes digest(Hash hash, ByteView data) {
+    // Making one by name costs more than hashing a command. Between calls they hold no state.
+    thread_local std::array<std::unique_ptr<Botan::HashFunction>, 2> functions;
+    auto& function = functions.at(static_cast<std::size_t>(hash));
+    if (!function) {
+        function = Botan::HashFunction::create_or_throw(hash_name(hash));
+    }
+    return finish(*function, data);
+}
 
 Bytes hmac(Hash hash, ByteView key, ByteView data) {
     const auto mac = Botan::MessageAuthenticationCode::create_or_throw(message("HMAC(", hash_name(hash), ")"));

@@ -9,7 +9,7 @@ constexpr std::string_view attachment_mark = "+";
 
 void require_kind(bool suits) {
     if (!suits) {
-        throw ServiceError{Condition::wrong_file_kind};
+        detail::throw_file_condition(Condition::wrong_file_kind);
     }
 }
 
@@ -21,23 +21,7 @@ std::string_view to_string(FileKind kind) {
     return names.at(static_cast<std::size_t>(kind));
 }
 
-File::File(const FileTree& tree, detail::FileNode& node) : tree_{&tree}, node_{&node}, serial_{node.serial} {}
-
-bool File::exists() const { return tree_->index().root != nullptr && node_->serial == serial_; }
-
-detail::FileNode& File::node() const {
-    if (!exists()) {
-        throw ServiceError{Condition::no_such_file};
-    }
-    return *node_;
-}
-
-const FileSpec& File::spec() const { return node().spec; }
-
-std::optional<File> File::parent() const {
-    detail::FileNode* found = node().parent;
-    return found == nullptr ? std::nullopt : std::optional{File{*tree_, *found}};
-}
+void detail::throw_file_condition(Condition condition) { throw ServiceError{condition}; }
 
 std::optional<File> File::child(FileId id) const {
     const auto& by_id = node().children_by_id;
@@ -62,8 +46,6 @@ std::vector<File> File::children() const {
     return files;
 }
 
-Cell File::attributes() const { return node().attributes; }
-
 Cell File::attachment(std::string_view name) const {
     return tree_->memory_.cell(message(node().prefix(), attachment_mark, name));
 }
@@ -79,28 +61,28 @@ std::vector<std::string> File::attachments(std::string_view prefix) const {
 
 ByteView File::contents() const {
     require_kind(node().spec.kind == FileKind::transparent);
-    return node_->data.read();
+    return entry_->data.read();
 }
 
 ByteView File::read(std::size_t offset, std::size_t count) const {
     const ByteView bytes = contents();
     if (offset >= bytes.size()) {
-        throw ServiceError{Condition::offset_outside_file};
+        detail::throw_file_condition(Condition::offset_outside_file);
     }
     return bytes.from(offset).at_most(count);
 }
 
 void File::update(std::size_t offset, ByteView bytes) const {
     if (read(offset, bytes.size()).size() < bytes.size()) {
-        throw ServiceError{Condition::past_end_of_file};
+        detail::throw_file_condition(Condition::past_end_of_file);
     }
-    node_->data.write(offset, bytes);
+    entry_->data.write(offset, bytes);
 }
 
 Records File::records() const {
     const FileSpec& file = spec();
     require_kind(file.kind != FileKind::dedicated && file.kind != FileKind::transparent);
-    return {node_->data,
+    return {entry_->data,
             {.max_records = file.max_records,
              .record_size = file.record_size,
              .fixed = file.kind != FileKind::linear_variable,

@@ -1,34 +1,26 @@
 // The index of a file tree, kept in RAM and read from the cells `file/<number>/head`.
 #pragma once
 
-#include <boost/container/flat_map.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cardvm/files.hpp>
 
 namespace cardvm {
 
-/// A node belongs to a file number, which is used again after a deletion. The serial tells the files apart, and gives
-/// their age.
-struct detail::FileNode {
+/// A node belongs to a file number, which is used again after a deletion.
+struct detail::FileNode : FileEntry {
     FileNode(Memory& memory, std::uint32_t file_number)
-        : number{file_number},
-          head{memory.cell(prefix() + "head")},
-          data{memory.cell(prefix() + "data")},
-          attributes{memory.cell(prefix() + "attributes")} {}
+        : FileEntry{memory.cell(prefix_of(file_number) + "data"), memory.cell(prefix_of(file_number) + "attributes")},
+          number{file_number},
+          head{memory.cell(prefix() + "head")} {}
 
-    [[nodiscard]] std::string prefix() const { return message("file/", number, "/"); }
+    [[nodiscard]] static std::string prefix_of(std::uint32_t file_number) { return message("file/", file_number, "/"); }
+    [[nodiscard]] std::string prefix() const { return prefix_of(number); }
 
     std::uint32_t number;
     Cell head;
-    Cell data;
-    Cell attributes;
-
-    /// 0 while the number is free.
-    std::uint32_t serial = 0;
-    FileSpec spec;
     std::size_t depth = 0;
-    FileNode* parent = nullptr;
     std::vector<FileNode*> children;
-    boost::container::flat_map<FileId, FileNode*> children_by_id;
+    boost::unordered_flat_map<FileId, FileNode*> children_by_id;
 };
 
 struct FileTree::Index {
@@ -38,8 +30,6 @@ struct FileTree::Index {
     std::multimap<ByteView, detail::FileNode*> named;
     std::vector<std::uint32_t> free_numbers;
     std::uint32_t last_serial = 0;
-    /// Memory::rollbacks when it was read.
-    std::uint64_t rollbacks = UINT64_MAX;
 
     void read(Memory& memory);
     detail::FileNode& node(Memory& memory, std::uint32_t number) {
@@ -50,10 +40,10 @@ struct FileTree::Index {
 };
 
 inline FileTree::Index& FileTree::index() const {
-    if (index_->rollbacks != memory_.rollbacks()) {
-        index_->read(memory_);
-    }
+    refresh();
     return *index_;
 }
+
+inline detail::FileNode& File::node() const { return static_cast<detail::FileNode&>(entry()); }
 
 }  // namespace cardvm

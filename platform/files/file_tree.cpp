@@ -86,11 +86,11 @@ void FileTree::Index::attach(FileNode& file, FileNode* parent) {
 }
 
 void FileTree::Index::detach(FileNode& file) {
-    if (file.parent == nullptr) {
-        root = nullptr;
+    if (auto* parent = static_cast<FileNode*>(file.parent)) {
+        std::erase(parent->children, &file);
+        parent->children_by_id.erase(file.spec.id);
     } else {
-        std::erase(file.parent->children, &file);
-        file.parent->children_by_id.erase(file.spec.id);
+        root = nullptr;
     }
     const auto [first, last] = named.equal_range(file.spec.name);
     if (const auto entry = std::find_if(first, last, [&](const auto& each) { return each.second == &file; });
@@ -140,7 +140,11 @@ void FileTree::Index::read(Memory& memory) {
             free_numbers.push_back(number);
         }
     }
-    rollbacks = memory.rollbacks();
+}
+
+void FileTree::read_index() const {
+    index_->read(memory_);
+    indexed_at_ = memory_.rollbacks();
 }
 
 FileTree::FileTree(Memory& memory) : memory_{memory}, index_{std::make_unique<Index>()} {}

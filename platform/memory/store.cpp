@@ -149,6 +149,7 @@ void Store::assign(Cell cell, SharedContent content) {
     const std::size_t growth = footprint(name, content.get()) - footprint(name, held.get());  // wraps when it shrinks
     cell.memory_->used_ += growth;
     used_ += growth;
+    ++cell.memory_->version_;
     held = std::move(content);
 }
 

@@ -14,17 +14,7 @@ int hex_digit(char character) {
 
 bool continues_character(char byte) { return (static_cast<Byte>(byte) & 0xC0U) == 0x80; }
 
-/// The size in bytes of the separator at the front of `text`, or 0.
-std::size_t separator_size(std::string_view text) {
-    switch (text.front()) {
-        case ' ':
-        case '\t':
-        case '\n':
-        case '\r':
-        case ':':
-        case ',': return 1;
-        default: break;
-    }
+std::size_t wide_space_size(std::string_view text) {
     // The spaces that PDFs and word processors put between bytes.
     static constexpr std::array<std::string_view, 9> spaces{"\u00A0", "\u2002", "\u2003", "\u2007", "\u2009",
                                                             "\u200B", "\u202F", "\u3000", "\uFEFF"};
@@ -34,6 +24,19 @@ std::size_t separator_size(std::string_view text) {
         }
     }
     return 0;
+}
+
+/// The size in bytes of the separator at the front of `text`, or 0.
+inline std::size_t separator_size(std::string_view text) {
+    switch (text.front()) {
+        case ' ':
+        case '\t':
+        case '\n':
+        case '\r':
+        case ':':
+        case ',': return 1;
+        default: return static_cast<Byte>(text.front()) < 0x80 ? 0 : wide_space_size(text);
+    }
 }
 
 [[noreturn]] void fail_hex(std::string_view text, std::size_t position, const std::string& cause) {
@@ -81,7 +84,7 @@ std::size_t read_digit_run(std::string_view text, std::size_t position, Bytes& b
 Bytes hex(std::string_view text) {
     Bytes bytes;
     for (std::size_t position = 0; position < text.size();) {
-        const std::size_t skipped = hex_digit(text[position]) >= 0 ? 0 : separator_size(text.substr(position));
+        const std::size_t skipped = separator_size(text.substr(position));
         position = skipped > 0 ? position + skipped : read_digit_run(text, position, bytes);
     }
     return bytes;

@@ -32,8 +32,8 @@ public:
 
     void observe(const tools::Event& event) override {
         if (event.kind == tools::EventKind::exchange) {
-            exchanges_.push_back(
-                {{event.command.begin(), event.command.end()}, {event.data.begin(), event.data.end()}, event.status});
+            exchanges_.push_back({bytes_.size(), event.command.size(), event.data.size(), event.status});
+            bytes_.append(event.command).append(event.data);
         }
     }
 
@@ -52,16 +52,20 @@ public:
     }
 
 private:
+    /// Its command and then its data lie in `bytes_`.
     struct Exchange {
-        std::vector<Byte> command;
-        std::vector<Byte> data;
+        std::size_t offset;
+        std::size_t command_size;
+        std::size_t data_size;
         Status status;
     };
 
-    static void play(Card& card, std::span<const Exchange> exchanges) {
-        for (const Exchange& exchange : exchanges) {
-            const Response response = card.transmit(exchange.command);
-            check(response.status() == exchange.status && response.data() == exchange.data, "it is not as recorded");
+    void play(Card& card, std::span<const Exchange> exchanges) const {
+        const ByteView all = bytes_;
+        for (const auto& [offset, command_size, data_size, status] : exchanges) {
+            const Response response = card.transmit(all.sub(offset, command_size));
+            check(response.status() == status && response.data() == all.sub(offset + command_size, data_size),
+                  "it is not as recorded");
         }
     }
 
@@ -70,6 +74,7 @@ private:
     Snapshot start_;
     Random random_;
     std::vector<Exchange> exchanges_;
+    Bytes bytes_;
 };
 
 void add_session(const std::string& name, const std::string& card, const std::vector<std::string>& script,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <boost/container/small_vector.hpp>
 #include <compare>
 #include <concepts>
@@ -25,28 +26,28 @@ namespace detail {
 class ByteView {
 public:
     constexpr ByteView() = default;
-    constexpr ByteView(const Byte* data, std::size_t size) : span_{data, size} {}
+    constexpr ByteView(const Byte* data, std::size_t size) : data_{data}, size_{size} {}
 
     /// Views Bytes, an Aid, or a standard array or vector.
     template <typename Range>
-        requires requires(const Range& range) {
-            { range.data() } -> std::convertible_to<const Byte*>;
-        }
-    constexpr ByteView(const Range& range) : span_{range.data(), range.size()} {}
+    requires requires(const Range& range) {
+        { range.data() } -> std::convertible_to<const Byte*>;
+    }
+    constexpr ByteView(const Range& range) : data_{range.data()}, size_{range.size()} {}
 
-    [[nodiscard]] constexpr const Byte* data() const { return span_.data(); }
-    [[nodiscard]] constexpr std::size_t size() const { return span_.size(); }
-    [[nodiscard]] constexpr bool empty() const { return span_.empty(); }
+    [[nodiscard]] constexpr const Byte* data() const { return data_; }
+    [[nodiscard]] constexpr std::size_t size() const { return size_; }
+    [[nodiscard]] constexpr bool empty() const { return size_ == 0; }
     [[nodiscard]] constexpr const Byte* begin() const { return data(); }
     [[nodiscard]] constexpr const Byte* end() const { return data() + size(); }
 
     [[nodiscard]] constexpr Byte operator[](std::size_t index) const { return *sub(index, 1).data(); }
 
-    [[nodiscard]] constexpr ByteView sub(std::size_t offset, std::size_t count) const {
-        if (offset > size() || count > size() - offset) {
-            detail::throw_outside_bytes(offset, count, size());
+    [[nodiscard, gnu::always_inline]] constexpr ByteView sub(std::size_t offset, std::size_t count) const {
+        if (offset > size_ || count > size_ - offset) [[unlikely]] {
+            detail::throw_outside_bytes(offset, count, size_);
         }
-        return {data() + offset, count};
+        return {data_ + offset, count};
     }
     [[nodiscard]] constexpr ByteView first(std::size_t count) const { return sub(0, count); }
     [[nodiscard]] constexpr ByteView last(std::size_t count) const { return sub(size() - count, count); }
@@ -60,7 +61,8 @@ public:
     }
 
 private:
-    std::span<const Byte> span_;
+    const Byte* data_ = nullptr;
+    std::size_t size_ = 0;
 };
 
 /// Not in constant time: compare secrets with crypto::equal.
@@ -134,11 +136,11 @@ template <typename... Parts>
 template <std::size_t N>
 [[nodiscard]] Bytes big_endian(std::uint64_t value) {
     static_assert(N >= 1 && N <= sizeof value);
-    Bytes result;
-    for (std::size_t index = N; index-- > 0;) {
-        result.append(low_byte(value >> (8 * index)));
+    std::array<Byte, N> bytes{};
+    for (std::size_t index = 0; index < N; ++index) {
+        bytes[index] = low_byte(value >> (8 * (N - 1 - index)));
     }
-    return result;
+    return Bytes{ByteView{bytes}};
 }
 
 /// All of `bytes` (eight at most) as a big-endian number.
@@ -153,7 +155,8 @@ template <std::size_t N>
     return value;
 }
 [[nodiscard]] constexpr std::uint16_t read_u16(ByteView bytes, std::size_t offset = 0) {
-    return static_cast<std::uint16_t>(read_number(bytes.sub(offset, 2)));
+    const Byte* pair = bytes.sub(offset, 2).data();
+    return static_cast<std::uint16_t>(pair[0] << 8U | pair[1]);
 }
 [[nodiscard]] constexpr std::uint32_t read_u24(ByteView bytes, std::size_t offset = 0) {
     return static_cast<std::uint32_t>(read_number(bytes.sub(offset, 3)));

@@ -36,9 +36,20 @@ struct FileSpec {
 };
 
 class FileTree;
+
 namespace detail {
+/// The part of a file's index entry that each command reads, here so that reading it costs no call.
+struct FileEntry {
+    Cell data;
+    Cell attributes;
+    /// Tells apart the files that have used this entry, and gives their age. It is 0 while the entry is free.
+    std::uint32_t serial = 0;
+    FileEntry* parent = nullptr;
+    FileSpec spec{};
+};
 struct FileNode;
-}
+[[noreturn]] void throw_file_condition(Condition condition);
+}  // namespace detail
 
 /// A handle on a file, cheap to copy and safe to keep: once the file is deleted or its creation is rolled back,
 /// `exists` is false and all else throws no_such_file.
@@ -47,13 +58,16 @@ public:
     [[nodiscard]] bool exists() const;
     bool operator==(const File&) const = default;
 
-    [[nodiscard]] const FileSpec& spec() const;
+    [[nodiscard]] const FileSpec& spec() const { return entry().spec; }
     [[nodiscard]] FileId id() const { return spec().id; }
     [[nodiscard]] FileKind kind() const { return spec().kind; }
     [[nodiscard]] bool is_dedicated() const { return kind() == FileKind::dedicated; }
 
     /// The MF has no parent.
-    [[nodiscard]] std::optional<File> parent() const;
+    [[nodiscard]] std::optional<File> parent() const {
+        detail::FileEntry* above = entry().parent;
+        return above == nullptr ? std::nullopt : std::optional{File{*tree_, *above}};
+    }
     [[nodiscard]] std::optional<File> child(FileId id) const;
     /// The oldest child with this short identifier.
     [[nodiscard]] std::optional<File> child_by_short_id(Byte short_id) const;
@@ -61,7 +75,7 @@ public:
     [[nodiscard]] std::vector<File> children() const;
 
     /// The applet's own bytes about the file, such as access rules and life cycle. Reading them is fast.
-    [[nodiscard]] Cell attributes() const;
+    [[nodiscard]] Cell attributes() const { return entry().attributes; }
     /// A further cell that is deleted with the file, for such things as a record's retry counter.
     [[nodiscard]] Cell attachment(std::string_view name) const;
     /// The names of the attachments that exist and start with `prefix`.
@@ -79,11 +93,17 @@ public:
 
 private:
     friend class FileTree;
-    File(const FileTree& tree, detail::FileNode& node);
+    File(const FileTree& tree, detail::FileEntry& entry) : tree_{&tree}, entry_{&entry}, serial_{entry.serial} {}
+    [[nodiscard]] detail::FileEntry& entry() const {
+        if (!exists()) [[unlikely]] {
+            detail::throw_file_condition(Condition::no_such_file);
+        }
+        return *entry_;
+    }
     [[nodiscard]] detail::FileNode& node() const;
 
     const FileTree* tree_;
-    detail::FileNode* node_;
+    detail::FileEntry* entry_;
     std::uint32_t serial_;
 };
 
@@ -116,10 +136,22 @@ private:
     friend class File;
     struct Index;
     /// Reads the index again if a rollback has outdated it.
+    void refresh() const {
+        if (indexed_at_ != memory_.rollbacks()) [[unlikely]] {
+            read_index();
+        }
+    }
+    void read_index() const;
     [[nodiscard]] Index& index() const;
 
     Memory& memory_;
     std::unique_ptr<Index> index_;
+    mutable std::uint64_t indexed_at_ = UINT64_MAX;
 };
+
+inline bool File::exists() const {
+    tree_->refresh();
+    return entry_->serial == serial_;
+}
 
 }  // namespace cardvm

@@ -3,6 +3,7 @@
 // A write can throw ServiceError (memory_full, memory_failure) or PowerLoss. It then has changed nothing.
 #pragma once
 
+#include <boost/container/static_vector.hpp>
 #include <cardvm/bytes.hpp>
 #include <cardvm/error.hpp>
 #include <map>
@@ -71,6 +72,8 @@ public:
     [[nodiscard]] unsigned retries() const;
     /// Rises whenever writes to this memory are undone, so that an index kept in RAM knows when to read again.
     [[nodiscard]] std::uint64_t rollbacks() const { return rollbacks_; }
+    /// Rises at every change, whether made or undone.
+    [[nodiscard]] std::uint64_t version() const { return version_; }
     /// For a command that updates in steps on purpose: says that a power cut may leave the card as it now is.
     void checkpoint();
 
@@ -86,6 +89,7 @@ private:
     std::size_t used_ = 0;
     std::size_t quota_ = SIZE_MAX;
     std::uint64_t rollbacks_ = 0;
+    std::uint64_t version_ = 0;
 };
 
 /// Groups writes: all stay on `commit`, and none otherwise, whether the scope is left or the power fails.
@@ -106,7 +110,7 @@ private:
 
 /// An unsigned number, a flag or an enumerator, stored big-endian. It is zero until it is first set.
 template <typename T>
-    requires std::is_unsigned_v<T> || std::is_enum_v<T>
+requires std::is_unsigned_v<T> || std::is_enum_v<T>
 class Persistent {
 public:
     explicit Persistent(Cell cell) : cell_{cell} {}
@@ -117,6 +121,39 @@ public:
 
 private:
     Cell cell_;
+};
+
+/// Keeps the last few results of something that depends only on its key and on persistent memory, until that changes.
+/// Views of cells stay valid in it.
+template <typename Key, typename Value>
+class Memo {
+public:
+    explicit Memo(const Memory& memory) : memory_{&memory} {}
+
+    /// The reference lasts until the next call.
+    template <typename Compute>
+    [[nodiscard]] const Value& get(const Key& key, const Compute& compute) const {
+        if (version_ != memory_->version()) {
+            version_ = memory_->version();
+            results_.clear();
+        }
+        for (const auto& [known, value] : results_) {
+            if (known == key) {
+                return value;
+            }
+        }
+        if (results_.size() == capacity) {
+            results_.erase(results_.begin());
+        }
+        return results_.emplace_back(key, compute()).second;
+    }
+
+private:
+    static constexpr std::size_t capacity = 4;
+
+    const Memory* memory_;
+    mutable std::uint64_t version_ = 0;
+    mutable boost::container::static_vector<std::pair<Key, Value>, capacity> results_;
 };
 
 }  // namespace cardvm
