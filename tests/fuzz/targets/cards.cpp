@@ -61,7 +61,10 @@ private:
                               responses_.empty() ? "missing" : to_hex(responses_.back())));
                 break;
             case Step::Kind::reset: card_.reset(); break;
-            case Step::Kind::random: card_.chip().random.script(step.bytes); break;
+            case Step::Kind::random:
+                card_.chip().random.script(step.bytes);
+                scripted_.append(step.bytes);
+                break;
             default:
                 card_.chip().store.faults().arm(static_cast<Fault>(step.kind),
                                                 read_number(ByteView{step.bytes}.at_most(1)));
@@ -104,7 +107,7 @@ private:
             writes_at_secrets_ = store.writes();
             store.faults() = armed;
         }
-        if (const auto leak = secrets_->leak_in(response, answered_)) {
+        if (const auto leak = secrets_->leak_in(response, join(answered_, scripted_))) {
             fail(message("the response to ", to_hex(answered_), " does not hold the secret ", to_hex(*leak)));
         }
     }
@@ -116,6 +119,7 @@ private:
     std::vector<Bytes> responses_;
     /// The command that the last response belongs to.
     std::vector<Byte> answered_;
+    Bytes scripted_;
     std::optional<Secrets> secrets_;
     std::uint64_t writes_at_secrets_ = 0;
 };

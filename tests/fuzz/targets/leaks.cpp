@@ -35,12 +35,12 @@ void Secrets::collect(const Description& description) {
     }
 }
 
-std::optional<Bytes> Secrets::leak_in(ByteView response, ByteView command) const {
+std::optional<Bytes> Secrets::leak_in(ByteView response, ByteView given) const {
     for (const Bytes& value : values_) {
         const std::size_t size = std::min(value.size(), leak_size);
         for (std::size_t offset = 0; offset + size <= value.size(); ++offset) {
             const ByteView piece = value.view().sub(offset, size);
-            if (occurrences(piece, response) != 0 && is_distinctive(piece) && occurrences(piece, command) == 0 &&
+            if (occurrences(piece, response) != 0 && is_distinctive(piece) && occurrences(piece, given) == 0 &&
                 is_only_a_secret(piece)) {
                 return Bytes{piece};
             }

@@ -13,8 +13,8 @@ public:
     Secrets(const Description& card, Snapshot memory);
 
     /// Eight bytes of a key, or a whole PIN, that `response` holds and that can have come from nowhere else: they are
-    /// not in `command`, and the card does not also store them as data.
-    [[nodiscard]] std::optional<Bytes> leak_in(ByteView response, ByteView command) const;
+    /// not among the bytes `given` to the card, and the card does not also store them as data.
+    [[nodiscard]] std::optional<Bytes> leak_in(ByteView response, ByteView given) const;
 
 private:
     void collect(const Description& description);
