@@ -1,5 +1,6 @@
 # What `cmake --install` puts where. The library finds modules and data from its own place, and everything finds the
 # library through $ORIGIN. So the folders are fixed (always lib, never lib64), and an installation can be moved.
+# The build tree uses the same paths: CMake's own would end in an empty entry, which means the current folder.
 
 include(CMakePackageConfigHelpers)
 set(package_dir lib/cmake/cardvm)
@@ -9,7 +10,7 @@ install(DIRECTORY platform/include/ vm/include/ DESTINATION include)
 
 get_target_property(applets cardvm_applets MANUALLY_ADDED_DEPENDENCIES)
 if(applets)
-    set_target_properties(${applets} PROPERTIES INSTALL_RPATH $ORIGIN/..)
+    set_target_properties(${applets} PROPERTIES INSTALL_RPATH $ORIGIN/.. BUILD_WITH_INSTALL_RPATH ON)
     install(TARGETS ${applets} LIBRARY DESTINATION lib/cardvm)
     list(TRANSFORM applets REPLACE .+ applets/\\0/cards/*.yaml OUTPUT_VARIABLE patterns)
     file(GLOB cards ${patterns})
@@ -17,7 +18,8 @@ if(applets)
 endif()
 
 if(CARDVM_PROGRAM)
-    set_target_properties(cardvm PROPERTIES EXPORT_NAME program INSTALL_RPATH $ORIGIN/../lib)
+    set_target_properties(cardvm PROPERTIES EXPORT_NAME program
+                          INSTALL_RPATH $ORIGIN/../lib BUILD_WITH_INSTALL_RPATH ON)
     install(TARGETS cardvm EXPORT cardvm RUNTIME DESTINATION bin)
     install(DIRECTORY scripts/lib scripts/suites scripts/types DESTINATION share/cardvm/scripts)
     install(FILES packaging/completion.bash DESTINATION share/bash-completion/completions RENAME cardvm)
