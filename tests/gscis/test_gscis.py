@@ -39,6 +39,14 @@ class Gscis(ProgramTest):
         self.assertFalse(self.openssl_verifies(b"pay 6", signature))
         self.assertEqual(answers[5], answers[4])
 
+    def test_an_rsa_size_with_no_algorithm_id_can_sign_but_not_authenticate(self):
+        command = ["openssl", "genpkey", "-algorithm", "RSA", "-pkeyopt", "rsa_keygen_bits:1280"]
+        pem = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+        profile = RSA_CARD.read_text().partition("            -----BEGIN")[0] + textwrap.indent(pem, " " * 12)
+        self.assert_refused(["apdu", "--card", self.write("both.yaml", profile), "00A4030C"], "1024 or 2048 bits")
+        signer = self.write("sign.yaml", profile.replace("[sign, internal]", "[sign]"))
+        self.assertEqual(self.cardvm("apdu", "--card", signer, "002241B603840101").stdout.split(), ["9000"])
+
 
 if __name__ == "__main__":
     unittest.main()
