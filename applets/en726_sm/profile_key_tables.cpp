@@ -66,6 +66,15 @@ std::vector<FileId> read_file_ids(const Config& entry, const EntryForm& form) {
     return ids;
 }
 
+/// DES ignores the low bit of each byte, so keys that differ only there are one key.
+std::vector<Byte> without_parity(ByteView key) {
+    std::vector<Byte> bits;
+    for (const Byte byte : key) {
+        bits.push_back(low_byte(byte & 0xFEU));
+    }
+    return bits;
+}
+
 }  // namespace
 
 std::vector<ListedPermission> read_key_table(const Config& entries, const FunctionTable& functions) {
@@ -133,7 +142,7 @@ void CrossReferences::check_named_files(const FileTree& files) const {
 
 /// Two counters give each value twice. With one key behind both, a stamped debit would be credited under each.
 void CrossReferences::check_credit_keys() const {
-    std::map<ByteView, File> owners;
+    std::map<std::vector<Byte>, File> owners;
     for (const auto& [keyset, setting] : keysets_) {
         if (FileHeader{keyset}.role() != Role::master_keys) {
             continue;
@@ -141,7 +150,7 @@ void CrossReferences::check_credit_keys() const {
         for (const Permission& permission : KeyTable{key_table_of(keyset).contents()}.permissions()) {
             const auto key = KeyFile{keyset.contents()}.find(permission.key);
             if (permission.function == Function::increase_sm && key &&
-                owners.emplace(key->value, keyset).first->second != keyset) {
+                owners.emplace(without_parity(key->value), keyset).first->second != keyset) {
                 setting["keys"].fail(
                     "another keyset has the same key for increase_sm, so a debit could be credited twice; "
                     "change the key, or set 'counters: shared'");

@@ -131,6 +131,11 @@ for _, case in ipairs {
     in_application { ["2102"] = { keys = { V1.keys[1]:hex(), V1.keys[2]:hex() } } },
     "credited twice",
   },
+  {
+    "two crediting keys that differ in parity alone",
+    in_application { ["2102"] = { keys = { V1.keys[1]:hex(), fixture.damaged(V1.keys[2]):hex() } } },
+    "credited twice",
+  },
 } do
   local what, settings, cause = table.unpack(case)
   test("a profile with " .. what .. " is refused", function()

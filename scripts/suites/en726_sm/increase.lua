@@ -49,10 +49,20 @@ test("FU_IS_IV_03 refuses a key that is missing, or meant for something else", f
   expect_balance(sm, 100)
 end)
 
--- Under the shared code 8E, this field is VERIFY MAC's to refuse. coding.lua sends it under a code of its own.
+-- Under the shared code 8E such a field is VERIFY MAC's, so INCREASE (SM) needs a code of its own to see it.
+local OWN_CODE = { instructions = { increase_sm = "5C" } }
+
 test("FU_IS_IV_04 takes only the answer to DECREASE STAMPED", function(card)
+  for module, coding in pairs { [card] = {}, [cardvm.card("en726-sm", { settings = OWN_CODE })] = OWN_CODE } do
+    local sm, bench = prepare(module, { coding = coding })
+    sm:increase(KEY, bench:stamp("30 00 00", "000007 00001E")):expect("94 08")
+    expect_balance(sm, 100)
+  end
+end)
+
+test("under the shared code, the answer to INCREASE STAMPED is verified and credits nothing", function(card)
   local sm, bench = prepare(card)
-  sm:increase(KEY, bench:stamp("30 00 00", "000007 00001E")):expect("94 08")
+  sm:increase(KEY, bench:stamp("36 00 00", "000007 00001E")):expect("90 00"):expect_data()
   expect_balance(sm, 100)
 end)
 
