@@ -139,6 +139,11 @@ Status Session::abort() {
     if (phase_ == Phase::receiving || resend_requested_) {
         counter_slack_ += 2;
     }
+    // The same goes for the counter of a response that never left the card.
+    if (phase_ == Phase::answering && blocks_sent_ == 0) {
+        --counter_;
+        ++counter_slack_;
+    }
     phase_ = Phase::idle;
     resend_requested_ = false;
     return sw::ok;

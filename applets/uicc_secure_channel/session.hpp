@@ -55,7 +55,7 @@ private:
 
     /// The counter of the next command. Its response takes the one after.
     std::uint64_t counter_ = 1;
-    /// How many counter values the terminal may have spent on transactions that it aborted before they arrived.
+    /// How many counter values the terminal may have spent on messages that it aborted before they arrived.
     std::uint64_t counter_slack_ = 0;
     std::uint64_t transactions_ = 0;
 

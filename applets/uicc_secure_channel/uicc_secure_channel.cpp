@@ -22,9 +22,11 @@ public:
     static const CommandTable<UiccSecureChannel>& commands() {
         using Self = UiccSecureChannel;
         constexpr ClassPattern plain{0x00};
+        // Clause 4.4.4 allows 0X, 4X and 6X, and so the bits that indicate secure messaging.
+        constexpr ClassPattern interindustry{0x00, 0xF3};
         static const CommandTable<Self> table{
-            {{plain, ins::transact_data, "TRANSACT DATA"}, &Self::transact_data},
-            {{plain, ins::manage_secure_channel, "MANAGE SECURE CHANNEL"}, &Self::manage_secure_channel},
+            {{interindustry, ins::transact_data, "TRANSACT DATA"}, &Self::transact_data},
+            {{interindustry, ins::manage_secure_channel, "MANAGE SECURE CHANNEL"}, &Self::manage_secure_channel},
             {{plain, iso::select, "SELECT"}, &Self::select_file},
             {{plain, ins::read_binary, "READ BINARY", Flow::out}, &Self::read_binary},
             {{plain, ins::update_binary, "UPDATE BINARY", Flow::in}, &Self::update_binary},
@@ -94,4 +96,5 @@ private:
 
 CARDVM_MODULE(cardvm::uicc::UiccSecureChannel, .name = "uicc_secure_channel",
               .summary = "UICC secure channel, application to application (ETSI TS 102 484)", .aid = "F043564D0401",
-              .multiselectable = true, .default_card = "uicc", .statuses = cardvm::uicc::status_names())
+              .multiselectable = true, .default_card = "uicc", .le_optional = true,
+              .statuses = cardvm::uicc::status_names())

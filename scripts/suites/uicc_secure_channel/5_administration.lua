@@ -98,6 +98,15 @@ test("RQ01_0231 A channel can be set up on any logical channel", function(card)
   end
 end)
 
+test("RQ01_0231 A channel works under each class of clause 4.4.4", function(card)
+  for cla, channel in pairs { [0x04] = 0, [0x0D] = 1, [0x60] = 4, [0x6F] = 19 } do
+    local terminal = uicc.terminal(card, { channel = channel, select = common.instance(card) })
+    terminal.cla = cla
+    common.expect_working(common.resume(terminal, terminal:establish_master_sa()))
+  end
+  card:exchange("10 73 00 80"):expect("6E 00")
+end)
+
 test("RQ01_0231 Each logical channel has a chain of blocks of its own", function(card)
   local first = uicc.terminal(card)
   local second = uicc.terminal(card, { channel = 5, select = common.instance(card) })

@@ -138,6 +138,23 @@ test("RQ02_0404 RQ07_0006 After a command is aborted half way, its counter can b
   end
 end)
 
+test("RQ02_0403 RQ02_0404 The counter of a response that is aborted unseen can be used or skipped", function(card)
+  local session = uicc.connect(card)
+  for skipped = 0, 1 do
+    local counter = session.counter
+    local aborted = session:seal(RETRIEVE)
+    session:send_blob(aborted):expect(session:status("pending"))
+    session:abort():expect("90 00")
+    session:abort():expect("90 00")
+    expect_refused(session, aborted, "98 62")
+    expect_refused(session, session:seal(RETRIEVE, { counter = counter + 3 }), "98 62")
+    finish(session, session:blocks(session:seal(RETRIEVE, { counter = counter + 1 + skipped })), 1):expect("90 00")
+  end
+
+  session:abort():expect("90 00")
+  expect_refused(session, session:seal(RETRIEVE, { counter = session.counter - 1 }), "98 62")
+end)
+
 test("RQ07_0006 An abort loses a half-fetched response, and nothing of another session", function(card)
   local session, other = uicc.connect(card, { container_size = 10 }), uicc.connect(card, { container_size = 127 })
   local blocks = common.blocks(other)

@@ -52,6 +52,12 @@ test("EF_ICCID is read by its short identifier and in parts, and is never update
   card:exchange("00 D6 00 00 01 00"):expect("69 82")
 end)
 
+test("Under T=1 a selection without Le gives its FCP at once", { protocol = "t1" }, function(card)
+  local aid = common.instance(card)
+  expect_equal(tlv.find(card:send(apdu("00 A4 04 00", aid)):expect("90 00").data, 0x62, 0x84), aid, "the DF name")
+  expect_equal(tlv.find(card:send("00 A4 00 04 02 2FE2"):expect("90 00").data, 0x62, 0x83), "2FE2", "the file ID")
+end)
+
 test("A selection that fails leaves the current file", { safe = true }, function(card)
   card:exchange("00 A4 00 0C 02 2FE2"):expect("90 00")
   card:exchange("00 A4 00 0C 02 2F00"):expect("6A 82")
