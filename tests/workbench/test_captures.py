@@ -58,7 +58,8 @@ class Writing(BenchTest):
         self.assertEqual({(row[0], row[1]) for row in rows}, {("1", "eth:ethertype:ip:udp:gsmtap:gsm_sim")})
         self.assertEqual([row[4].upper() for row in rows[:2]], ["02040400000000000000000001000000" + GSCIS_ATR] * 2)
         self.assertEqual(
-            [row[2:4] for row in rows[2:]], [["0xa4", "0x9000"], ["0xd6", "0x9000"], ["0xb0", "0x9000"], ["0xa4", "0x6a82"]]
+            [row[2:4] for row in rows[2:]],
+            [["0xa4", "0x9000"], ["0xd6", "0x9000"], ["0xb0", "0x9000"], ["0xa4", "0x6a82"]]
         )
         self.assertEqual([row[4][32:].upper() for row in rows[2:]], [command + answer for command, answer in SESSION])
 

@@ -39,7 +39,9 @@ class Masking(BenchTest):
         self.assertIn(VERIFY, self.run_on("gscis", VERIFY, "--secrets").stdout)
 
     def test_a_pin_stays_masked_in_a_command_that_is_wrong(self):
-        for command in (f"00 20 00 00 07 {PIN}", f"00 20 00 00 {PIN}", f"B0 20 00 00 08 {PIN}", f"00 24 00 00 08 {PIN}"):
+        for command in (
+            f"00 20 00 00 07 {PIN}", f"00 20 00 00 {PIN}", f"B0 20 00 00 08 {PIN}", f"00 24 00 00 08 {PIN}"
+        ):
             with self.subTest(command):
                 self.assertNotIn("00 03", self.run_on("gscis", command).stdout)
 
@@ -64,7 +66,9 @@ class Masking(BenchTest):
             """,
         )
         for options, shown in (([], False), (["--secrets"], True)):
-            run = self.cardvm("test", suite, "--card", VAULT, "--junit", "r.xml", "--html", "r.html", *options, status=1)
+            run = self.cardvm(
+                "test", suite, "--card", VAULT, "--junit", "r.xml", "--html", "r.html", *options, status=1
+            )
             for report in (run.stdout, (self.folder / "r.xml").read_text(), (self.folder / "r.html").read_text()):
                 self.assertEqual((PIN in report, "D7 " in report), (shown, shown))
 

@@ -7,9 +7,13 @@ from bench import VAULT, BenchTest, exchanges
 
 class HostFaults(BenchTest):
     def test_the_host_fetches_on_after_61_00(self):
-        script = "local r = card:exchange '80 32 02 58 01 00':expect '90 00'; assert(#r.data == 600 and r.data[600] == 0x57)"
+        script = (
+            "local r = card:exchange '80 32 02 58 01 00':expect '90 00'; assert(#r.data == 600 and r.data[600] == 0x57)"
+        )
         for protocol in ("t0", "t1"):
-            statuses = [answer[-4:] for _, answer in exchanges(self.run_on(VAULT, script, "--protocol", protocol).stdout)]
+            statuses = (
+                [answer[-4:] for _, answer in exchanges(self.run_on(VAULT, script, "--protocol", protocol).stdout)]
+            )
             self.assertEqual(statuses, ["6100", "6100", "6158", "9000"])
 
     def test_the_host_resends_on_6c_with_that_le(self):

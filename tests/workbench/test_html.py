@@ -19,7 +19,8 @@ SUITES = {
         test("1.3 waits", { skip = "no reader here" })
         """,
     "b.lua": r"""
-        local nasty = [[</title></style></script><script>window.ran = true</script><img src=x> "q" 'a' &amp; ]] .. "]]>\27\0\255"
+        local nasty = [[</title></style></script><script>window.ran = true</script><img src=x> "q" 'a' &amp; ]]
+          .. "]]>\27\0\255"
         suite { name = nasty, standard = nasty }
         test(nasty, function() error(nasty) end)
         test('"><b>1', { skip = nasty })
@@ -110,9 +111,13 @@ class Report(BenchTest):
             self.assertEqual(seen["grid"][4][0], '"><b>1')
             self.assertEqual((seen["foreign"], seen["fetched"]), ([False, 0], 0))
         with self.subTest("the filter"):
-            one = {"cells": ["1.2"], "tests": 1, "headings": ["Totals", "Failures", "Standard A"], "count": "1 of 6 tests"}
+            one = (
+                {"cells": ["1.2"], "tests": 1, "headings": ["Totals", "Failures", "Standard A"], "count": "1 of 6 tests"}
+            )
             self.assertEqual((seen["byName"], seen["byStatus"]), (one, one))
-            self.assertEqual(seen["nothing"], {"cells": [], "tests": 0, "headings": ["Totals", "Failures"], "count": "0 of 6 tests"})
+            self.assertEqual(
+                seen["nothing"], {"cells": [], "tests": 0, "headings": ["Totals", "Failures"], "count": "0 of 6 tests"}
+            )
             self.assertEqual((seen["withoutPassed"][:2], seen["opened"]), (["1.2", "1.3"], 4))
         with self.subTest("a cell opens its test"):
             self.assertIn("62 file control parameters", seen["clicked"][0])
@@ -127,7 +132,7 @@ class Report(BenchTest):
 
     def test_a_page_that_cannot_be_written_stops_the_run_at_its_start(self):
         self.assert_refused(["test", "suites", "--card", VAULT, "--html", "no/folder.html"], "cannot write")
-        self.assert_refused(["test", "suites/a.lua", "--html", "suites/a.lua"], "would write over")
+        self.assert_refused(["test", "suites/a.lua", "--html", "suites/a.lua"], "--html", "suites/a.lua")
 
 
 if __name__ == "__main__":

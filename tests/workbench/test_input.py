@@ -98,8 +98,12 @@ class Forms(BenchTest):
             self.assertEqual(self.cardvm("apdu", "--card", card, "reset").stdout, "3B80800101\n")
 
     def test_a_slip_in_hex_gets_its_file_line_and_column(self):
-        self.assert_refused(["apdu", "reset", "--card", self.write("p.yaml", PROFILE.format(atr="3B 8O"))], "p.yaml:2:10:")
-        self.assert_refused(["apdu", "reset", "--card", self.write("p.yaml", PROFILE.format(atr="3B 8"))], "p.yaml:2:9:")
+        self.assert_refused(
+            ["apdu", "reset", "--card", self.write("p.yaml", PROFILE.format(atr="3B 8O"))], "p.yaml:2:10:"
+        )
+        self.assert_refused(
+            ["apdu", "reset", "--card", self.write("p.yaml", PROFILE.format(atr="3B 8"))], "p.yaml:2:9:"
+        )
         self.assert_refused(["run", self.write("s", FORMS["UTF-16 from Windows"]("# é\n00\u00a0A4 é"))], "s:2:7:")
         self.assert_refused(["run", self.write("s.lua", b"\n\ncard:send '00 A4 0'")], "s.lua:3:", "character 7")
 
@@ -117,7 +121,9 @@ class Damage(BenchTest):
                 damaged[at : at + dice.choice((0, 1, 9))] = dice.choice((b"", b"\xff", b"\n", b"...", b"X", b"0", b"("))
             path = self.write("damaged", bytes(damaged))
             run = subprocess.run([CARDVM, command, path, "--card", "gscis"], capture_output=True, timeout=TIMEOUT)
-            self.assertTrue(run.returncode in (0, 1) or (run.returncode == 2 and b"damaged" in run.stderr), (run, damaged))
+            self.assertTrue(
+                run.returncode in (0, 1) or (run.returncode == 2 and b"damaged" in run.stderr), (run, damaged)
+            )
 
 
 if __name__ == "__main__":

@@ -58,7 +58,8 @@ class Recording(BenchTest):
             card:send "80 10 00 00 01 42":expect "63 CX"
             card:seed(-5)
             tear_sweep(card, function() card:send "80 10 00 00 01 43" end, look)
-            local aid = card:install { applet = "probe", aid = hex "F000000002", settings = { greeting = { "0011E5" } } }
+            local settings = { greeting = { "0011E5" } }
+            local aid = card:install { applet = "probe", aid = hex "F000000002", settings = settings }
             card:select(aid)
             card:send "80 18 00 00 00":expect_data "0011E5"
             card:reset()
