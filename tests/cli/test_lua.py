@@ -65,6 +65,11 @@ class RunTest(ProgramTest):
             "< 3B 80 80 01 01  # ATR",
         ])
 
+    def test_a_sweep_that_cuts_nothing_says_so(self):
+        result = self.run_script("print(tear_sweep(card, function() card:send '801A0000' end, error))", "--quiet")
+        self.assertEqual(result.stdout, "0\n")
+        self.assertIn("session.lua:1: the action of tear_sweep writes nothing", result.stderr)
+
     def test_a_second_card_is_told_apart(self):
         result = self.run_script(f"cardvm.card([[{PROBE}]]):send('801A0000')")
         self.assertIn("# card 2: SULK", result.stdout)

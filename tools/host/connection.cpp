@@ -20,7 +20,13 @@ Connection::Connection(std::unique_ptr<Card> card, std::unique_ptr<CardLink> lin
 
 Response Connection::transmit(ByteView command) {
     look_up_applet(command);
+    if (keeps_journal_ && !journal_) {
+        journal_ = Journal{card_->snapshot(), card_->random()};
+    }
     Response response = transmit_or_tear(command);
+    if (journal_) {
+        journal_->add(command, response.status());
+    }
     if (command.size() > 1 && command[1] == iso::select) {
         look_up_applet(command);
     }
@@ -50,6 +56,7 @@ Response Connection::transmit_or_tear(ByteView command) {
 
 Bytes Connection::reset() {
     torn_command_.clear();
+    journal_.reset();
     Bytes answer = link_->reset();
     tell({.kind = EventKind::reset, .data = answer});
     if (kept_selected_) {
@@ -69,6 +76,17 @@ void Connection::tell_call(std::string_view statement) {
 void Connection::keep_selected(const Aid& aid) {
     kept_selected_ = aid;
     exchange(select_command(aid));
+}
+
+bool Connection::repeat(const Journal& journal) {
+    if (recorded_ || !journal.whole) {
+        return false;
+    }
+    simulator().random() = journal.random;
+    restore(journal.memory);
+    return std::ranges::all_of(journal.entries, [this](const Journal::Entry& entry) {
+        return transmit(entry.command).status() == entry.status;
+    });
 }
 
 Card& Connection::simulator() const {

@@ -4,6 +4,7 @@
 #include <cardvm/card.hpp>
 
 #include "host/event.hpp"
+#include "host/journal.hpp"
 
 namespace cardvm::transport {
 class FramedLink;
@@ -51,6 +52,15 @@ public:
     /// Selects this instance now, and after each reset.
     void keep_selected(const Aid& aid);
 
+    /// From now on, a simulated card has a journal from its first command after each reset.
+    void keep_journal() { keeps_journal_ = simulated(); }
+    [[nodiscard]] const std::optional<Journal>& journal() const { return journal_; }
+    /// A recording has no name for the state where a journal starts, so `repeat` then refuses.
+    void mark_recorded() { recorded_ = true; }
+    /// Goes back to where `journal` starts, and sends its commands. Says whether each got its status again.
+    /// Give it a copy: the card's own journal ends with the reset.
+    [[nodiscard]] bool repeat(const Journal& journal);
+
     [[nodiscard]] bool simulated() const { return card_ != nullptr; }
     /// This and the rest throw NotSimulated for a real card.
     [[nodiscard]] Card& simulator() const;
@@ -81,6 +91,9 @@ private:
     Bytes torn_command_;
     OriginTracker origins_;
     std::size_t variables_ = 0;
+    std::optional<Journal> journal_;
+    bool keeps_journal_ = false;
+    bool recorded_ = false;
 };
 
 }  // namespace cardvm::tools

@@ -124,6 +124,7 @@ int card_wrap(lua_State* state) {
 }  // namespace
 
 int push_card(lua_State* state, std::shared_ptr<Connection> connection, std::size_t weight) {
+    connection->keep_journal();
     auto slot = std::make_shared<CardSlot::element_type>(std::move(connection));
     auto& cards = context(state).activity.cards;
     if (cards.size() == cards.capacity()) {

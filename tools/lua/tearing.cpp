@@ -1,4 +1,6 @@
 // Snapshots and power cuts in Lua.
+#include <iostream>
+
 #include "host/saved_card.hpp"
 #include "host/trace.hpp"
 #include "lua/binding.hpp"
@@ -61,6 +63,15 @@ int action_torn(lua_State* state) {
     return push_flag(state, call_until_torn(state, lua_gettop(state) - 1));
 }
 
+/// Calls its first argument with the rest. A check that gives its verdict in place of raising it must not go unheard.
+int call_check(lua_State* state) {
+    lua_call(state, lua_gettop(state) - 1, 1);
+    if (lua_isboolean(state, -1) && lua_toboolean(state, -1) == 0) {
+        throw CheckFailed{"the check returned false"};
+    }
+    return 0;
+}
+
 /// One call of `tear_sweep(card, action, check)`.
 class Sweep {
 public:
@@ -68,18 +79,24 @@ public:
         : state_{state},
           card_{check_card(state, card_index)},
           start_{SavedCard::of(*card_)},
+          session_{card_->journal()},
           terminal_random_{context(state).random} {
         luaL_checktype(state, action_index, LUA_TFUNCTION);
         luaL_checktype(state, check_index, LUA_TFUNCTION);
     }
 
     std::uint64_t run() {
-        const std::uint64_t writes = run_whole_action();
+        const std::uint64_t writes = session_ ? choose_start(*session_) : run_whole_action();
+        if (writes == 0) {
+            std::cerr << message("cardvm: ", to_string(caller(state_)),
+                                 ": the action of tear_sweep writes nothing, so its check is never called\n");
+        }
         for (std::uint64_t write = 1; write <= writes; ++write) {
             cut_and_check(write, writes);
         }
         // Running it again brings back what a snapshot would not: the selection, and what has been verified.
-        return writes == 0 ? 0 : run_whole_action();
+        run_whole_action();
+        return writes;
     }
 
 private:
@@ -87,8 +104,43 @@ private:
     static constexpr int action_index = 2;
     static constexpr int check_index = 3;
 
+    struct Trial {
+        std::uint64_t writes;
+        std::optional<std::string> error;
+    };
+
+    /// The action may rely on what was selected or verified before the sweep. It does if that takes it further than a
+    /// reset does. Gives the number of its writes.
+    std::uint64_t choose_start(const Journal& session) {
+        const Trial from_reset = try_action();
+        in_session_ = card_->repeat(session) && differences(card_->simulator().snapshot(), start_.memory).empty();
+        if (!in_session_ && (from_reset.error || from_reset.writes == 0)) {
+            constexpr std::string_view advice =
+                "tear_sweep cannot repeat the commands before it, so the action must select and authenticate for "
+                "itself. After a reset it ";
+            if (from_reset.error) {
+                raise_again(state_, message(advice, "fails:\n", *from_reset.error));
+            }
+            throw Error{message(advice, "writes nothing")};
+        }
+        const Trial resumed = in_session_ ? try_action() : from_reset;
+        if (from_reset.error && resumed.error) {
+            raise_again(state_, message("the action fails with no power cut. It runs many times, so it must make for "
+                                        "itself what it uses up, such as a secure channel:\n",
+                                        *resumed.error));
+        }
+        in_session_ = !resumed.error && (from_reset.error || resumed.writes > from_reset.writes);
+        return in_session_ ? resumed.writes : from_reset.writes;
+    }
+
     void rewind() {
-        start_.restore(*card_);
+        if (!in_session_) {
+            start_.restore(*card_);
+        } else if (session_ && card_->repeat(*session_)) {
+            card_->simulator().random() = start_.random;
+        } else {
+            throw Error{"the commands before tear_sweep got other answers when they were sent again"};
+        }
         context(state_).random = terminal_random_;
     }
 
@@ -97,12 +149,23 @@ private:
         lua_pushvalue(state_, card_index);
     }
 
-    std::uint64_t run_whole_action() {
+    Trial try_action() {
         rewind();
         const std::uint64_t before = card_->simulator().writes();
         push_with_card(action_index);
-        lua_call(state_, 1, 0);
-        return card_->simulator().writes() - before;
+        std::optional<std::string> error = try_call(state_, 1);
+        if (error && must_end(state_)) {
+            raise_again(state_, *error);
+        }
+        return {card_->simulator().writes() - before, std::move(error)};
+    }
+
+    std::uint64_t run_whole_action() {
+        const Trial trial = try_action();
+        if (trial.error) {
+            raise_again(state_, *trial.error);
+        }
+        return trial.writes;
     }
 
     void cut_and_check(std::uint64_t write, std::uint64_t writes) {
@@ -117,9 +180,10 @@ private:
         const std::string cut = message("after a power cut before write ", write, " of ", writes,
                                         command.empty() ? "" : ", in " + name_command(command, card_->last_applet()));
         card_->reset();
+        lua_pushcfunction(state_, guarded<call_check>);
         push_with_card(check_index);
         push_number(state_, write);
-        if (const auto error = try_call(state_, 2)) {
+        if (const auto error = try_call(state_, 3)) {
             raise_again(state_, message(cut, ":\n", *error));
         }
     }
@@ -127,7 +191,10 @@ private:
     lua_State* state_;
     std::shared_ptr<Connection> card_;
     SavedCard start_;
+    std::optional<Journal> session_;
     Random terminal_random_;
+    /// Whether each run starts from `session_`, and not from a reset.
+    bool in_session_ = false;
 };
 
 int tear_sweep(lua_State* state) { return push_number(state, Sweep{state}.run()); }

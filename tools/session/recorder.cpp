@@ -49,6 +49,7 @@ std::filesystem::path Recorder::starting_image(std::filesystem::path suite) {
 
 Recorder::Recorder(const std::filesystem::path& path, Connection& card, const CardRequest& request)
     : file_{path, "end)\n"} {
+    card.mark_recorded();
     const std::string source =
         card.simulated() ? message(", card = ", lua_string(card_for_suite(path, card, request.source))) : "";
     file_.add(message("-- A recorded session, which `cardvm test` repeats. Any PINs and keys in it are in the clear.\n",
