@@ -132,7 +132,13 @@ const std::string& Config::text() const {
     return node_->text;
 }
 
-bool Config::flag() const { return choice<bool>({{"true", true}, {"false", false}}); }
+bool Config::flag() const {
+    // YAML 1.2 has three spellings of each.
+    if (text() == "True" || text() == "TRUE") {
+        return true;
+    }
+    return text() != "False" && text() != "FALSE" && choice<bool>({{"true", true}, {"false", false}});
+}
 
 std::uint64_t Config::number(std::uint64_t min, std::uint64_t max) const {
     std::string_view digits = text();
