@@ -2,6 +2,7 @@
 
 import json
 import re
+import resource
 import unittest
 
 from harness import MODULES, PROBE, PROBE_ATR, SOURCE, TIMEOUT, ProgramTest
@@ -92,6 +93,11 @@ class ApduTest(ProgramTest):
                 self.assertIn("standard input:2", result.stderr)
                 self.assertIn(cause, result.stderr)
 
+    def test_a_command_that_lacks_its_quotes_gets_a_hint(self):
+        result = self.cardvm("apdu", "--card", PROBE, "80", "1A", "00", "00")
+        self.assertEqual(result.stdout, "6700\n" * 4)
+        self.assertIn("put quotes around", result.stderr)
+
     def test_a_bad_argument_stops_all_of_them(self):
         self.assert_refused(["apdu", "--card", PROBE, "801A0000", "80 1G"], "argument 2")
         self.assert_refused(["apdu", "--card", PROBE, ""], "argument 1")
@@ -122,6 +128,23 @@ class ImageTest(ProgramTest):
         self.cardvm("new", "my.card", "--card", PROBE, "--force")
         self.assertEqual(self.pair(), "9000\n")
 
+    def with_no_room(self, *arguments):
+        process = self.start(*arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512)))
+        output, errors = process.communicate(timeout=TIMEOUT)
+        self.assertIn(".card: ", errors)
+        return process.returncode, output
+
+    def test_a_limit_on_file_sizes_is_a_full_disk(self):
+        self.assertEqual(self.with_no_room("apdu", "--card", "my.card", "8010000001BB", "8014000000"),
+                         (0, "6581\nAAAA9000\n"))
+        self.assertEqual(self.pair(), "AAAA9000\n")
+        self.assertEqual(self.with_no_room("new", "other.card", "--card", PROBE), (2, ""))
+        self.assertEqual(list(self.folder.glob("other*")), [])
+
+    def test_an_image_cannot_have_the_name_of_a_built_in_card(self):
+        self.assert_refused(["new", "gscis", "--card", PROBE], "built-in", "gscis.card")
+        self.assertFalse((self.folder / "gscis").exists())
+
     def test_an_image_can_be_copied(self):
         self.cardvm("new", "copy.card", "--card", "my.card")
         self.assertEqual(self.pair("copy.card"), "AAAA9000\n")
@@ -133,6 +156,15 @@ class InspectTest(ProgramTest):
         self.assertRegex(lines[0], f"^card .*atr: {PROBE_ATR}")
         self.assertRegex("\n".join(lines), "\n└─ probe  aid: F05052420101")
         self.assertEqual(lines[-1], "   └─ PIN  tries: 3")
+
+    def test_a_flag_has_each_spelling_that_yaml_gives_it(self):
+        def drawn(flag):
+            self.write("flag.yaml", f"instances: [{{like: starcos, settings: {{test_card: {flag}}}}}]")
+            return self.cardvm("inspect", "--card", "flag.yaml").stdout
+
+        self.assertNotEqual(drawn("true"), drawn("false"))
+        for flag in "True", "TRUE", "False", "FALSE":
+            self.assertEqual(drawn(flag), drawn(flag.lower()))
 
     def test_secrets_show_only_on_request(self):
         for form in [], ["--json"]:

@@ -81,6 +81,10 @@ ExitStatus run_pipe(const Arguments& arguments) {
         requests.push_back(*request);
     }
 
+    if (operands.size() > 1 && std::ranges::all_of(operands, [](const auto& word) { return word.size() == 2; })) {
+        complain("each argument is sent as a command of its own; put quotes around one that has spaces");
+    }
+
     CardOpener opener = card_opener(arguments);
     const CardRequest wanted = card_request(arguments);
     const auto card = opener.open(wanted);

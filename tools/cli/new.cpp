@@ -10,6 +10,11 @@ ExitStatus make_image(const Arguments& arguments) {
         throw UsageError{"new needs the name of one image to write"};
     }
     const std::filesystem::path image = arguments.operands().front();
+    if (builtin_profile(image.string())) {
+        throw Error{message("--card ", image.string(),
+                            " means the built-in card, so an image needs another name, such as ", image.string(),
+                            ".card")};
+    }
     if (!arguments.has("force") && exists(symlink_status(image))) {
         throw Error{message(image.string(), ": it exists already; --force replaces it")};
     }

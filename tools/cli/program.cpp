@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 #include <iostream>
 
 #include "cli/subcommand.hpp"
@@ -118,6 +119,8 @@ void complain(std::string_view text) {
 }
 
 ExitStatus run_program(std::vector<std::string> words, std::string_view version) {
+    // A limit on the size of files then fails the write, as a full disk does, and does not kill the program.
+    std::signal(SIGXFSZ, SIG_IGN);
     try {
         const ExitStatus status = dispatch(std::move(words), version);
         if (!std::cout.flush()) {
