@@ -140,15 +140,14 @@ WorkingKey CurrentEnvironment::key(const ControlReference& reference, const Purp
 }
 
 const CurrentEnvironment::FoundKey& CurrentEnvironment::find_key(const SecretId& id, Byte type) const {
-    if (last_found_ && last_found_->key.id == id && last_found_->type == type) {
-        return *last_found_;
-    }
-    const Entry entry = require_entry(id);
-    require(entry.valid(), sw::reference_data_not_usable);
-    require(entry.has_type(type), sw::conditions_not_satisfied);
-    const UsageCounter uses = entry.uses(type & ~key_type::external_authentication);
-    return last_found_.emplace(FoundKey{
-        {card_->key(crypto::Cipher::des, entry.secret()), id, 0, uses}, type, entry.has_type(key_type::master)});
+    return found_keys_.get({id, type}, [&] {
+        const Entry entry = require_entry(id);
+        require(entry.valid(), sw::reference_data_not_usable);
+        require(entry.has_type(type), sw::conditions_not_satisfied);
+        const UsageCounter uses = entry.uses(type & ~key_type::external_authentication);
+        return FoundKey{{card_->key(crypto::Cipher::des, entry.secret()), id, 0, uses},
+                        entry.has_type(key_type::master)};
+    });
 }
 
 WorkingKey CurrentEnvironment::stored_key(const ControlReference& reference, const Purpose& purpose) const {

@@ -26,7 +26,7 @@ public:
         std::optional<Derivation> integrity_derivation;
     };
 
-    CurrentEnvironment(Services& card, File df) : card_{&card}, df_{df} {}
+    CurrentEnvironment(Services& card, File df) : card_{&card}, df_{df}, found_keys_{card.memory()} {}
 
     /// Makes a stored environment of `df` current, or the empty one. `challenge` is the last command's, if it gave one.
     void restore(File df, const std::optional<StoredEnvironment>& stored, ByteView challenge = {});
@@ -53,9 +53,6 @@ public:
     /// Which key `key` would give, without looking at its record.
     [[nodiscard]] std::optional<SecretId> key_id(const ControlReference& reference) const;
 
-    /// Call it before a repository is changed, deleted or put out of use.
-    void forget_stored_keys() { last_found_.reset(); }
-
     /// The keys that MUTUAL AUTHENTICATE agreed on.
     struct SessionKeys {
         WorkingKey confidentiality;
@@ -66,10 +63,9 @@ public:
     void drop_session_keys() { session_keys_.reset(); }
 
 private:
-    /// A stored key that was found valid and of `type`.
+    /// A stored key that was found valid and of the type asked for.
     struct FoundKey {
         WorkingKey key;
-        Byte type;
         bool master;
     };
 
@@ -88,7 +84,7 @@ private:
     std::optional<SessionKeys> session_keys_;
     std::uint32_t generation_ = 0;
     /// Finding a key's record again for each command would cost a fifth of a short encipherment.
-    mutable std::optional<FoundKey> last_found_;
+    Memo<std::pair<SecretId, Byte>, FoundKey> found_keys_;
 };
 
 }  // namespace cardvm::scosta

@@ -68,7 +68,6 @@ Response Scosta::delete_file(const Command& command) {
     require_access(command, file, Access::delete_self);
 
     const auto held_secrets = is_repository(file) ? std::optional{SecretKind{file.spec().short_id}} : std::nullopt;
-    session().environment().forget_stored_keys();
     files_.remove(file);
     if (held_secrets) {
         session().forget(*parent, *held_secrets);
@@ -84,7 +83,6 @@ Response Scosta::change_life_cycle(const Command& command, const File& file, Acc
     require_access(command, file, access);
     require(!file.is_dedicated() || children_are_ready(file, state), sw::conditions_not_satisfied);
 
-    session().environment().forget_stored_keys();
     FileControl::set_life_cycle(file, state);
     if (file != session().df()) {
         session().select(file);

@@ -105,7 +105,6 @@ Response Scosta::store_record(const Command& command, const File& file, std::opt
     require(number || cyclic || records.count() < file.spec().max_records, sw::not_enough_memory);
 
     if (is_repository(file)) {
-        session().environment().forget_stored_keys();
         Transaction transaction{card_.memory()};
         store_entry(file, number, record);
         transaction.commit();
