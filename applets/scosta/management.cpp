@@ -84,7 +84,9 @@ Response Scosta::change_life_cycle(const Command& command, const File& file, Acc
     require(!file.is_dedicated() || children_are_ready(file, state), sw::conditions_not_satisfied);
 
     FileControl::set_life_cycle(file, state);
-    if (file != session().df()) {
+    if (file == session().df()) {
+        session().leave_ef();
+    } else {
         session().select(file);
     }
     return {(command.p2() & answer_bits) == 0 ? Bytes{} : control_information(file, command.p2()), written()};

@@ -19,8 +19,7 @@ Session::Session(Services& card, File master_file) : df_{master_file}, environme
 
 void Session::enter(const File& df) {
     df_ = df;
-    ef_.reset();
-    record_ = 0;
+    leave_ef();
     std::erase_if(proven_, [&](const SecretId& secret) { return !on_path_to(df, secret.df); });
     environment_.enter(df);
 }
@@ -37,12 +36,16 @@ void Session::select(const File& file) {
     record_ = 0;
 }
 
+void Session::leave_ef() {
+    ef_.reset();
+    record_ = 0;
+}
+
 void Session::leave_deleted(const File& parent) {
     if (parent != df_) {
         enter(parent);
     } else if (ef_ && !ef_->exists()) {
-        ef_.reset();
-        record_ = 0;
+        leave_ef();
     }
 }
 

@@ -18,6 +18,8 @@ public:
 
     /// Makes a file current. A DF, or an EF in another DF, also brings in that DF's first environment.
     void select(const File& file);
+    /// Leaves no EF current, and keeps the environment.
+    void leave_ef();
     /// Leaves a file that has been deleted from `parent` (clause I.11.1.10).
     void leave_deleted(const File& parent);
 

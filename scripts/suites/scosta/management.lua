@@ -125,6 +125,14 @@ test("I.11.1.14 a DF is terminated only after all its children are", function(ca
   card:exchange(cmd.select { 0x1000 }):expect("62 85")
 end)
 
+test("I.11.1.12 a life cycle command on the current DF makes that the current file, and not its EF", function(card)
+  create(card, fcp.df { id = 0x1000 }, fcp.transparent { id = 1, size = 1 })
+  run(card, cmd.deactivate(), cmd.deactivate(0x1000), cmd.activate())
+  expect_equal(fixture.parameter(card, 1, 0x8A), "04")
+  run(card, cmd.terminate_ef(), "00 E6 00 00", cmd.delete())
+  refused(card, "6A 82", cmd.select(0x1000))
+end)
+
 test("I.11.1.15 TERMINATE EF gives the FCP with the new state, and takes only an EF", function(card)
   refused(card, "69 86", "00 E8 00 00")
   refused(card, "69 81", cmd.terminate_ef(0x3F00))

@@ -114,9 +114,7 @@ function operations.life_cycle(model)
   end
   if allowed then
     file.state = state
-    if file ~= model.df then
-      enter(model, file)
-    end
+    enter(model, file)
   end
   return build(path), allowed and OK or NOT_NOW
 end
