@@ -36,7 +36,7 @@ Response Scosta::get_challenge(const Command& command) {
     require(command.data().empty() && command.ne() != 0 && command.ne() <= Command::max_short_ne, sw::wrong_length);
 
     const Bytes challenge = card_.random().bytes(command.ne());
-    session().offer_challenge(challenge);
+    session().offer_challenge(challenge, protection_->response_cipher);
     return challenge;
 }
 
@@ -93,6 +93,8 @@ Response Scosta::external_authenticate(const Command& command) {
     const WorkingKey key = session().environment().key(reference, purpose);
     require(!key.uses.expired(), sw::conditions_not_satisfied);
     const ByteView challenge = require_challenge();
+    // The first block of a challenge that left enciphered under this very key is the answer to it.
+    require(!session().challenge_left_under(key.id) || protection_->checksum.has_value(), sw::conditions_not_satisfied);
 
     session().set_proven(key.id, false);
     attempt_authentication(require_entry(key.id),

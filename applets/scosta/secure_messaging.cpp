@@ -130,7 +130,7 @@ void SecureExchange::open_context(ByteView objects, const Shield& outer, const C
         covered.checksum = outer.checksum.value_or(key);
     }
     if (covers_header) {
-        protection_.checksum = covered.checksum;
+        protection_.checksum = header_checksum_ = covered.checksum;
     }
     const auto shield_of = [&](const Tlv& object) -> const Shield& {
         return sm::covered(object.tag) ? covered : outer;
@@ -178,6 +178,8 @@ void SecureExchange::open_object(const Tlv& object, const Context& context, Shie
         case sm::header:
             check_sm(!std::exchange(header_given_, true) && object.value.size() == header_.size());
             require(shield.checksum.has_value(), sw::sm_objects_missing);
+            // Otherwise any key could slip a header of its own into a command that a stronger key has sealed.
+            check_sm(!header_checksum_ || shield.checksum == header_checksum_);
             std::ranges::copy(object.value, header_.begin());
             break;
         default: refuse(sw::sm_objects_incorrect);

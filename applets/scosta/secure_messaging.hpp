@@ -46,6 +46,8 @@ private:
     Command::Header header_;
     Bytes data_;
     std::size_t ne_ = 0;
+    /// The key of the checksum over the transported header, under class `0C`.
+    std::optional<SecretId> header_checksum_;
     bool header_given_ = false;
     bool data_given_ = false;
     Protection protection_{.secure = true};

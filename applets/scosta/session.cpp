@@ -68,7 +68,8 @@ void Session::end_secure_session() {
     }
 }
 
-void Session::offer_challenge(ByteView challenge) {
+void Session::offer_challenge(ByteView challenge, const std::optional<SecretId>& cipher) {
+    challenge_cipher_ = cipher;
     challenge_.clear();
     challenge_.append(challenge);
     challenge_given_at_ = commands_;

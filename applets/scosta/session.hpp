@@ -34,7 +34,9 @@ public:
     void end_secure_session();
 
     void begin_command() { ++commands_; }
-    void offer_challenge(ByteView challenge);
+    /// `cipher` is the key, if any, under which secure messaging sends it.
+    void offer_challenge(ByteView challenge, const std::optional<SecretId>& cipher);
+    [[nodiscard]] bool challenge_left_under(const SecretId& key) const { return challenge_cipher_ == key; }
     /// Empty unless the command just before this one gave a challenge (clause I.11.2.5).
     [[nodiscard]] ByteView challenge() const {
         return commands_ == challenge_given_at_ + 1 ? challenge_.view() : ByteView{};
@@ -51,6 +53,7 @@ private:
     std::uint64_t commands_ = 0;
     std::uint64_t challenge_given_at_ = 0;
     Bytes challenge_;
+    std::optional<SecretId> challenge_cipher_;
 };
 
 }  // namespace cardvm::scosta

@@ -149,6 +149,15 @@ test("I.9.1.2 tag 89 gives the header, and the transported one is ignored", func
   refused(card, "69 88", with_header("0C B0 00 00", 7, "890400B00000 890400B00000 970102"))
 end)
 
+test("I.9.1.2 another key cannot replace the header that class 0C has authenticated", function(card)
+  issue(card, CCT, { compact = "03 41 41" })
+  local function erasure(key, reference)
+    return tlv(0xB0, tlv(0xB4, tlv(0x83, reference)), sealed(2, "8904000E0000", key))
+  end
+  refused(card, "69 88", with_header("0C B0 00 00", 1, { erasure(OTHER_KEY, 3), "970104" }, "970104"))
+  run(card, with_header("0C B0 00 00", 1, { erasure(MAC_KEY, 2), "970104" }, "970104")):expect_data(sealed(3, OK))
+end)
+
 test("II.1 tags 82 and 83 hide a context with the header, the data and Le", function(card)
   issue(card, { CT, CCT })
   local hidden = encipher(KEY, "8904002A9080 800111 960100")
@@ -253,6 +262,17 @@ end)
 test("I.11.2.5 a protected challenge is answered by the next protected command", function(card)
   issue(card, { CT, CCT })
   run(card, cmd.append_record(security.key_record { number = 6, value = KEY, external = true }, 2))
+  scosta.external_authenticate(session(card), 6, KEY):expect("90 00")
+end)
+
+test("I.11.2.5 the card cannot be made to encipher the answer to its own challenge", function(card)
+  issue(card, { "B803830106", CCT })
+  run(card, cmd.append_record(security.key_record { number = 6, value = KEY, encryption = true, external = true }, 2))
+  local answer = tlv.find(run(card, "08 84 00 00 03 960108 00").data, 0x86):sub(2, 9)
+  refused(card, "69 85", apdu("00 82 01 06", answer))
+  answer = tlv.find(run(card, with_header("0C 84 00 00", 1, "970108")).data, 0x87):sub(2, 9)
+  refused(card, "69 85", apdu("08 82 01 06", tlv(0x80, answer)))
+  scosta.external_authenticate(card, 6, KEY):expect("90 00")
   scosta.external_authenticate(session(card), 6, KEY):expect("90 00")
 end)
 
