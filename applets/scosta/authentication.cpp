@@ -26,7 +26,10 @@ void attempt_authentication(const Entry& key, const Check& is_right) {
     }
     key.spend_try();
     require(is_right(), sw::counter(key.tries_left()));
-    key.restore_tries();
+    // Unlike a password's, a key's counter goes to the maximum even if that is "no limit" (clause I.10.2).
+    if (key.tries_left() != key.max_tries()) {
+        key.set_tries(key.max_tries());
+    }
 }
 
 }  // namespace

@@ -149,6 +149,7 @@ test("I.10.2 a maximum of F sets no limit on a key's tries", function(card)
   scosta.external_authenticate(card, 1, OTHER_KEY):expect("63 C1")
   scosta.external_authenticate(card, 1, OTHER_KEY):expect("63 C1")
   scosta.external_authenticate(card, 1, KEY):expect("90 00")
+  header(card, 1, "81 01 FF 00")
 end)
 
 test("I.11.2.4 MUTUAL AUTHENTICATE is an external authentication and then an internal one", function(card)
