@@ -20,15 +20,16 @@ bool works_in_unusable_df(Byte instruction) {
 
 const CommandTable<Scosta>& Scosta::commands() {
     constexpr ClassPattern any{cla::plain, 0xF3};
+    // Passwords and keys arrive as records, and a trace cannot tell a repository from another file.
     static const CommandTable<Scosta> table{
         {{any, ins::read_binary, "READ BINARY", Flow::out}, &Scosta::read_binary},
         {{any, ins::select_file, "SELECT FILE"}, &Scosta::select_file},
         {{any, ins::read_record, "READ RECORD", Flow::out}, &Scosta::read_record},
         {{any, ins::write_binary, "WRITE BINARY", Flow::in}, &Scosta::write_binary},
-        {{any, ins::write_record, "WRITE RECORD", Flow::in}, &Scosta::write_record},
+        {{any, ins::write_record, "WRITE RECORD", Flow::in, Secret::command}, &Scosta::write_record},
         {{any, ins::update_binary, "UPDATE BINARY", Flow::in}, &Scosta::update_binary},
-        {{any, ins::update_record, "UPDATE RECORD", Flow::in}, &Scosta::update_record},
-        {{any, ins::append_record, "APPEND RECORD", Flow::in}, &Scosta::append_record},
+        {{any, ins::update_record, "UPDATE RECORD", Flow::in, Secret::command}, &Scosta::update_record},
+        {{any, ins::append_record, "APPEND RECORD", Flow::in, Secret::command}, &Scosta::append_record},
         {{any, ins::erase_binary, "ERASE BINARY", Flow::in}, &Scosta::erase_binary},
         {{any, ins::create_file, "CREATE FILE", Flow::in}, &Scosta::create_file},
         {{any, ins::delete_file, "DELETE FILE", Flow::in}, &Scosta::delete_file},

@@ -34,6 +34,11 @@ class Examples(unittest.TestCase):
     def test_a_pin_opens_a_file(self):
         self.assert_prints(example("pin_file", "scosta"), "hello")
 
+    def test_a_trace_of_personalisation_shows_the_pin_only_when_asked(self):
+        self.assertNotIn("31 32 33 34", example("pin_file", "scosta").stdout)
+        shown = cardvm("run", "--secrets", "--card", "scosta", EXAMPLES / "pin_file.lua")
+        self.assert_prints(shown, "81 33 31 32 33 34")
+
     def test_the_built_in_passport_is_read(self):
         self.assert_prints(example("read_passport", "passport", "L898902C", "690806", "940623"), "ERIKSSON, ANNA MARIA")
 
