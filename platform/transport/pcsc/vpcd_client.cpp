@@ -1,15 +1,17 @@
 #include "vpcd_client.hpp"
 
 #include <netinet/tcp.h>
+#include <poll.h>
 
 #include <boost/asio/connect.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/signal_set.hpp>
-#include <boost/asio/steady_timer.hpp>
 #include <boost/asio/write.hpp>
 #include <charconv>
+#include <condition_variable>
 #include <list>
+#include <thread>
 #include <utility>
 
 #include "vpcd_session.hpp"
@@ -23,7 +25,7 @@ using boost::system::error_code;
 
 constexpr std::chrono::milliseconds retry_interval{100};
 /// pcscd polls each slot every 400 ms.
-constexpr std::chrono::seconds patience{3};
+constexpr std::chrono::milliseconds patience{3000};
 constexpr unsigned max_port = 0xFFFF;
 
 tcp::resolver::results_type resolve(asio::io_context& context, const VpcdAddress& address) {
@@ -36,28 +38,66 @@ tcp::resolver::results_type resolve(asio::io_context& context, const VpcdAddress
     return endpoints;
 }
 
+/// What the slots share. A slot holds the lock except while it waits, so cards and reports take turns.
+struct Turns {
+    std::mutex mutex;
+    std::condition_variable stop_asked;
+    bool stopping = false;
+};
+
+/// Each slot blocks on a thread of its own: an event loop's system calls would cost a quarter of the round trips.
 class SlotConnection {
 public:
-    SlotConnection(asio::io_context& context, const VpcdSlot& slot)
-        : slot_{slot}, endpoints_{resolve(context, slot.address)}, socket_{context}, timer_{context} {}
+    SlotConnection(Turns& turns, const VpcdSlot& slot)
+        : turns_{turns}, slot_{slot}, endpoints_{resolve(context_, slot.address)} {}
 
-    void connect() {
-        asio::async_connect(socket_, endpoints_, [this](error_code error, const tcp::endpoint& peer) {
-            if (!error && reached_itself(peer)) {
-                error = asio::error::connection_refused;
+    void run() {
+        lock_.lock();
+        while (!turns_.stopping) {
+            if (const error_code error = connect(); !error) {
+                serve();
+            } else if (!std::exchange(absence_told_, true)) {
+                report(VpcdEvent::absent, error.message());
             }
-            if (!error) {
-                begin_session();
-                return;
-            }
-            if (!std::exchange(absence_told_, true)) {
-                slot_.report(VpcdEvent::absent, error.message());
-            }
-            retry();
-        });
+            error_code ignored;
+            socket_.close(ignored);
+            turns_.stop_asked.wait_for(lock_, retry_interval, [this] { return turns_.stopping; });
+        }
+        lock_.unlock();
+    }
+
+    /// Ends whatever `run` is waiting for. The caller holds the lock.
+    void interrupt() {
+        context_.stop();
+        if (serving_) {
+            ::shutdown(socket_.native_handle(), SHUT_RDWR);
+        }
     }
 
 private:
+    template <typename Wait>
+    void unlocked(const Wait& wait) {
+        lock_.unlock();
+        wait();
+        lock_.lock();
+    }
+
+    void report(VpcdEvent event, const std::string& cause = {}) {
+        if (!turns_.stopping) {
+            slot_.report(event, cause);
+        }
+    }
+
+    error_code connect() {
+        error_code result = asio::error::operation_aborted;
+        asio::async_connect(socket_, endpoints_, [this, &result](error_code error, const tcp::endpoint& peer) {
+            result = !error && reached_itself(peer) ? asio::error::connection_refused : error;
+        });
+        context_.restart();
+        unlocked([this] { context_.run(); });
+        return result;
+    }
+
     // vpcd's ports are among those that the system lends to clients. With no listener, a socket that is lent the very
     // port it asks for connects to itself, and would keep vpcd from starting.
     bool reached_itself(const tcp::endpoint& peer) {
@@ -69,44 +109,35 @@ private:
         return true;
     }
 
-    void retry() {
-        error_code ignored;
-        socket_.close(ignored);
-        after(retry_interval, [this] { connect(); });
-    }
-
-    /// It takes the place of any earlier action that is still waiting.
-    void after(std::chrono::milliseconds delay, std::function<void()> action) {
-        timer_.expires_after(delay);
-        timer_.async_wait([action = std::move(action)](error_code cancelled) {
-            if (!cancelled) {
-                action();
+    void serve() {
+        VpcdSession session{*slot_.card};
+        serving_ = true;
+        try {
+            socket_.set_option(tcp::no_delay{true});
+            socket_.native_non_blocking(false);
+            if (!turns_.stopping && !hears_from_vpcd()) {
+                report(VpcdEvent::ignored);
             }
-        });
-    }
-
-    void begin_session() {
-        error_code ignored;
-        socket_.set_option(tcp::no_delay{true}, ignored);
-        session_ = std::make_unique<VpcdSession>(*slot_.card);
-        after(patience, [this] {
-            if (!session_->noticed()) {
-                slot_.report(VpcdEvent::ignored, {});
+            while (!turns_.stopping) {
+                answer_next(session);
             }
-        });
-        read();
-    }
-
-    void end_session(const std::string& cause) {
-        if (session_->noticed()) {
-            slot_.report(VpcdEvent::removed, cause);
-            absence_told_ = false;
+        } catch (const std::exception& error) {
+            if (session.noticed()) {
+                report(VpcdEvent::removed, error.what());
+                absence_told_ = false;
+            }
         }
-        retry();
+        serving_ = false;
+    }
+
+    bool hears_from_vpcd() {
+        pollfd watched{socket_.native_handle(), POLLIN, 0};
+        unlocked([&] { ::poll(&watched, 1, static_cast<int>(patience.count())); });
+        return watched.revents != 0;
     }
 
     // vpcd writes a length and its body apart, and holds the body back until the length is acknowledged: 40 ms
-    // later, unless the socket is told otherwise. The system forgets this option after each use.
+    // later, unless the socket is told otherwise. The system forgets this option once the card has answered.
     void acknowledge_at_once() {
 #ifdef TCP_QUICKACK
         const int on = 1;
@@ -114,49 +145,37 @@ private:
 #endif
     }
 
-    void read() {
-        acknowledge_at_once();
-        socket_.async_read_some(asio::buffer(input_), [this](error_code error, std::size_t size) {
-            if (error) {
-                end_session(error == asio::error::eof ? "vpcd closed the connection" : error.message());
-            } else {
-                answer({input_.data(), size});
+    void answer_next(VpcdSession& session) {
+        if (std::exchange(answered_, false)) {
+            acknowledge_at_once();
+        }
+        error_code error;
+        std::size_t size = 0;
+        unlocked([&] { size = socket_.read_some(asio::buffer(input_), error); });
+        if (!error) {
+            const bool noticed = session.noticed();
+            const Bytes output = session.receive({input_.data(), size});
+            if (!noticed && session.noticed()) {
+                report(VpcdEvent::inserted);
             }
-        });
+            answered_ = !output.empty();
+            unlocked([&] { asio::write(socket_, asio::buffer(output.data(), output.size()), error); });
+        }
+        if (error && error != asio::error::interrupted) {
+            throw Error{error == asio::error::eof ? "vpcd closed the connection" : error.message()};
+        }
     }
 
-    void answer(ByteView input) {
-        const bool noticed = session_->noticed();
-        try {
-            output_ = session_->receive(input);
-        } catch (const Error& error) {
-            end_session(error.what());
-            return;
-        }
-        if (!noticed && session_->noticed()) {
-            slot_.report(VpcdEvent::inserted, {});
-        }
-        if (output_.empty()) {
-            read();
-            return;
-        }
-        asio::async_write(socket_, asio::buffer(output_.data(), output_.size()), [this](error_code error, std::size_t) {
-            if (error) {
-                end_session(error.message());
-            } else {
-                read();
-            }
-        });
-    }
-
+    Turns& turns_;
+    std::unique_lock<std::mutex> lock_{turns_.mutex, std::defer_lock};
     const VpcdSlot& slot_;
+    asio::io_context context_{1};
     tcp::resolver::results_type endpoints_;
-    tcp::socket socket_;
-    asio::steady_timer timer_;
-    std::unique_ptr<VpcdSession> session_;
+    tcp::socket socket_{context_};
+    bool serving_ = false;
+    bool answered_ = false;
     bool absence_told_ = false;
     std::array<Byte, 4096> input_{};
-    Bytes output_;
 };
 
 }  // namespace
@@ -190,13 +209,23 @@ std::string VpcdAddress::text() const {
 void serve_vpcd(const std::vector<VpcdSlot>& slots) {
     asio::io_context context{1};
     asio::signal_set signals{context, SIGINT, SIGTERM};
-    signals.async_wait([&context](error_code, int) { context.stop(); });
+    signals.async_wait([](error_code, int) {});
 
+    Turns turns;
     std::list<SlotConnection> connections;
     for (const VpcdSlot& slot : slots) {
-        connections.emplace_back(context, slot).connect();
+        connections.emplace_back(turns, slot);
+    }
+    std::list<std::jthread> threads;
+    for (SlotConnection& connection : connections) {
+        threads.emplace_back([&connection] { connection.run(); });
     }
     context.run();
+
+    const std::scoped_lock lock{turns.mutex};
+    turns.stopping = true;
+    turns.stop_asked.notify_all();
+    std::ranges::for_each(connections, &SlotConnection::interrupt);
 }
 
 }  // namespace cardvm::transport
