@@ -6,7 +6,7 @@ namespace {
 std::string pin_cell(Reference reference) { return message("pin/", static_cast<Byte>(reference)); }
 std::string key_cell(Reference reference) { return message("key/", static_cast<Byte>(reference)); }
 
-/// What each algorithm ID from `01` stands for, with its key's size in bytes. A cipher has one ID for ECB and one for
+/// What each algorithm ID from `00` stands for, with its key's size in bytes. A cipher has one ID for ECB and one for
 /// CBC, which agree on a single block.
 struct AlgorithmId {
     Algorithm algorithm;
@@ -14,6 +14,7 @@ struct AlgorithmId {
 };
 constexpr std::size_t any_size = 0;
 constexpr auto algorithm_ids = std::to_array<AlgorithmId>({
+    {Algorithm::triple_des, any_size},
     {Algorithm::triple_des, any_size},
     {Algorithm::des, any_size},
     {Algorithm::des, any_size},
@@ -71,13 +72,22 @@ void StoredKey::store(Memory& memory, Reference reference) const {
 RetryCounter StoredKey::tries(Memory& memory, Reference reference) { return {memory, key_cell(reference) + "/tries"}; }
 
 bool StoredKey::fits_algorithm_id(Byte id) const {
-    if (id == 0 || id > algorithm_ids.size()) {
-        return id == 0;
+    if (id >= algorithm_ids.size()) {
+        return false;
     }
-    const AlgorithmId& named = algorithm_ids.at(id - 1U);
+    const AlgorithmId& named = algorithm_ids.at(id);
     return named.algorithm == algorithm &&
            (named.key_size == any_size ||
             named.key_size == (algorithm == Algorithm::rsa ? crypto::RsaPrivateKey{value}.size() : value.size()));
+}
+
+bool StoredKey::has_algorithm_id() const {
+    for (std::size_t id = 0; id < algorithm_ids.size(); ++id) {
+        if (fits_algorithm_id(low_byte(id))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool StoredKey::takes(ByteView input) const {

@@ -34,8 +34,10 @@ struct StoredKey {
     [[nodiscard]] static RetryCounter tries(Memory& memory, Reference reference);
 
     [[nodiscard]] bool serves(KeyUse use) const { return (uses & static_cast<Byte>(use)) != 0; }
-    /// Whether P1 of an authentication names this key's algorithm. `00` names none, and so fits all.
+    /// Whether P1 of an authentication names this key's algorithm.
     [[nodiscard]] bool fits_algorithm_id(Byte id) const;
+    /// Some sizes of RSA have none.
+    [[nodiscard]] bool has_algorithm_id() const;
     /// A cipher takes one block, and RSA what its padding leaves room for.
     [[nodiscard]] bool takes(ByteView input) const;
     /// Enciphers or signs.

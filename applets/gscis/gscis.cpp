@@ -3,6 +3,10 @@
 namespace cardvm::gscis {
 namespace {
 
+constexpr ClassPattern iso_class{0x00};
+constexpr Byte external_authenticate_ins = 0x82;
+constexpr Byte security_operation_ins = 0x2A;
+
 constexpr auto status_names = std::to_array<StatusName>({
     {status::environment_not_set, "the security environment cannot be set"},
     {status::digest_missing, "the message digest is missing"},
@@ -25,18 +29,18 @@ void describe_rules(File file, Description& description) {
 }  // namespace
 
 const CommandTable<Gscis>& Gscis::commands() {
-    constexpr ClassPattern iso{0x00};
     static const CommandTable<Gscis> table{
-        {{iso, 0xA4, "SELECT", Flow::both}, &Gscis::select_file},
-        {{iso, 0xB0, "READ BINARY", Flow::out}, &Gscis::read_binary},
-        {{iso, 0xD6, "UPDATE BINARY", Flow::in}, &Gscis::update_binary},
-        {{iso, 0xC0, "GET RESPONSE", Flow::out}, &Gscis::get_response},
-        {{iso, 0x20, "VERIFY", Flow::in, Secret::command}, &Gscis::verify},
-        {{iso, 0x84, "GET CHALLENGE", Flow::out}, &Gscis::get_challenge},
-        {{iso, 0x82, "EXTERNAL AUTHENTICATE", Flow::in}, &Gscis::external_authenticate},
-        {{iso, 0x88, "INTERNAL AUTHENTICATE", Flow::both}, &Gscis::internal_authenticate},
-        {{iso, 0x22, "MANAGE SECURITY ENVIRONMENT", Flow::in}, &Gscis::manage_security_environment},
-        {{iso, 0x2A, "PERFORM SECURITY OPERATION", Flow::both}, &Gscis::perform_security_operation},
+        {{iso_class, 0xA4, "SELECT", Flow::both}, &Gscis::select_file},
+        {{iso_class, 0xB0, "READ BINARY", Flow::out}, &Gscis::read_binary},
+        {{iso_class, 0xD6, "UPDATE BINARY", Flow::in}, &Gscis::update_binary},
+        {{iso_class, 0xC0, "GET RESPONSE", Flow::out}, &Gscis::get_response},
+        {{iso_class, 0x20, "VERIFY", Flow::in, Secret::command}, &Gscis::verify},
+        {{iso_class, 0x84, "GET CHALLENGE", Flow::out}, &Gscis::get_challenge},
+        {{iso_class, external_authenticate_ins, "EXTERNAL AUTHENTICATE", Flow::in}, &Gscis::external_authenticate},
+        {{iso_class, 0x88, "INTERNAL AUTHENTICATE", Flow::both}, &Gscis::internal_authenticate},
+        {{iso_class, 0x22, "MANAGE SECURITY ENVIRONMENT", Flow::in}, &Gscis::manage_security_environment},
+        {{iso_class, security_operation_ins, "PERFORM SECURITY OPERATION", Flow::both},
+         &Gscis::perform_security_operation},
     };
     return table;
 }
@@ -47,7 +51,14 @@ bool Gscis::select(Channel /*channel*/) {
 }
 
 Response Gscis::process(const Command& command) {
-    ++session_->commands;
+    const auto is = [&](Byte ins) { return command.ins() == ins && iso_class.matches(command.cla()); };
+    // Fetching a challenge that waits is still part of GET CHALLENGE.
+    if (!is(external_authenticate_ins) && !(is(iso::get_response) && !card_.pending().empty())) {
+        session_->challenge.clear();
+    }
+    if (!is(security_operation_ins)) {
+        session_->signing_key.reset();
+    }
     return commands().dispatch(*this, command);
 }
 

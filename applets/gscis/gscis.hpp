@@ -2,7 +2,9 @@
 // Numbers in comments are the assertions of NIST's test scenarios.
 #pragma once
 
+#include <cardvm/challenge.hpp>
 #include <cardvm/files.hpp>
+#include <cardvm/or_refuse.hpp>
 
 #include "credentials.hpp"
 #include "file_attributes.hpp"
@@ -28,19 +30,13 @@ public:
     void describe(Description& description) const override;
 
 private:
-    /// What one command leaves for the very next, and no later one (8.5, 13.4).
-    template <typename T>
-    struct Handover {
-        T value{};
-        std::uint64_t for_command = 0;
-    };
     struct Session {
         std::optional<File> directory;
         std::optional<File> file;
         SecurityStatus security;
-        std::uint64_t commands = 0;
-        Handover<Bytes> challenge;
-        Handover<Reference> signing_key;
+        /// These two are left for the very next command, and no later one (8.5, 13.4).
+        Challenge challenge;
+        std::optional<Reference> signing_key;
     };
 
     // file_commands.cpp

@@ -118,6 +118,9 @@ private:
             key.uses |= static_cast<Byte>(use.choice<KeyUse>(
                 {{"external", KeyUse::external}, {"internal", KeyUse::internal}, {"sign", KeyUse::sign}}));
         }
+        if (key.serves(KeyUse::internal) && !key.has_algorithm_id()) {
+            settings["uses"].fail("for INTERNAL AUTHENTICATE an RSA key must have 512, 768, 1024 or 2048 bits");
+        }
         key.deactivated = settings.flag_or("deactivated", false);
         key.access = read_rule(settings, "access", Acr::always);
         key.store(memory_, reference);

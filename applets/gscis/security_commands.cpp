@@ -1,4 +1,5 @@
 #include <cardvm/tlv.hpp>
+#include <utility>
 
 #include "gscis.hpp"
 
@@ -43,29 +44,31 @@ Response Gscis::get_challenge(const Command& command) {
     const std::size_t size = command.ne() == 0 || command.wants_all() ? des_challenge_size : command.ne();
     require(size == des_challenge_size || size == aes_challenge_size, sw::wrong_le(des_challenge_size));
 
-    session_->challenge = {card_.random().bytes(size), session_->commands + 1};
-    return session_->challenge.value;
+    return session_->challenge.issue(card_.random(), size);
 }
 
 StoredKey Gscis::authentication_key(const Command& command, KeyUse use) {
     require(is_reference(command.p2()), sw::incorrect_p1_p2);
-    const auto key = StoredKey::find(card_.memory(), Reference{command.p2()});
-    require(key && key->serves(use), sw::reference_not_found);
-    require(key->fits_algorithm_id(command.p1()), sw::incorrect_p1_p2);
-    require(!key->deactivated, sw::reference_data_not_usable);
-    require(key->takes(command.data()), sw::wrong_length);
-    return *key;
+    const StoredKey key = or_refuse(StoredKey::find(card_.memory(), Reference{command.p2()}), sw::reference_not_found);
+    require(key.serves(use), sw::reference_not_found);
+    require(key.fits_algorithm_id(command.p1()), sw::incorrect_p1_p2);
+    require(!key.deactivated, sw::reference_data_not_usable);
+    return key;
 }
 
 Response Gscis::external_authenticate(const Command& command) {
+    const Bytes challenge = session_->challenge.take().value_or(Bytes{});
     const StoredKey key = authentication_key(command, KeyUse::external);
-    const Handover<Bytes>& challenge = session_->challenge;
-    require(challenge.for_command == session_->commands && key.takes(challenge.value), sw::conditions_not_satisfied);
-
     const Reference reference{command.p2()};
     const RetryCounter tries = StoredKey::tries(card_.memory(), reference);
+    require(!tries.blocked(), sw::authentication_blocked);
+    // The bad cryptogram of 8.2 is an empty one, which in ISO/IEC 7816-4 asks for the tries that are left.
+    require(!command.data().empty(), sw::counter(tries.left()));
+    require(key.takes(command.data()), sw::wrong_length);
+    require(key.takes(challenge), sw::conditions_not_satisfied);
+
     session_->security.set_key(reference, false);
-    if (!tries.attempt([&] { return crypto::equal(command.data(), key.apply(card_, challenge.value)); })) {
+    if (!tries.attempt([&] { return crypto::equal(command.data(), key.apply(card_, challenge)); })) {
         return sw::counter(tries.left());
     }
     session_->security.set_key(reference, true);
@@ -74,6 +77,7 @@ Response Gscis::external_authenticate(const Command& command) {
 
 Response Gscis::internal_authenticate(const Command& command) {
     const StoredKey key = authentication_key(command, KeyUse::internal);
+    require(key.takes(command.data()), sw::wrong_length);
     require(session_->security.allows(key.access), sw::conditions_not_satisfied);
 
     const Bytes cryptogram = key.apply(card_, command.data());
@@ -94,15 +98,15 @@ Response Gscis::manage_security_environment(const Command& command) {
     const auto key = StoredKey::find(card_.memory(), reference);
     require(key && !key->deactivated, status::environment_not_set);
 
-    session_->signing_key = {reference, session_->commands + 1};
+    session_->signing_key = reference;
     return sw::ok;
 }
 
 Response Gscis::perform_security_operation(const Command& command) {
-    Handover<Reference>& chosen = session_->signing_key;
+    const std::optional<Reference> chosen = std::exchange(session_->signing_key, std::nullopt);
     require(command.p1p2() == compute_signature, sw::incorrect_p1_p2);
-    require(chosen.for_command == session_->commands, sw::conditions_not_satisfied);
-    const StoredKey key = StoredKey::find(card_.memory(), chosen.value).value();
+    const Reference reference = or_refuse(chosen, sw::conditions_not_satisfied);
+    const StoredKey key = or_refuse(StoredKey::find(card_.memory(), reference), sw::conditions_not_satisfied);
     require(key.serves(KeyUse::sign), sw::incompatible_file_structure);
     require(session_->security.allows(key.access), sw::security_not_satisfied);
     require(!command.data().empty(), status::digest_missing);
@@ -110,7 +114,7 @@ Response Gscis::perform_security_operation(const Command& command) {
 
     const Bytes signature = key.apply(card_, command.data());
     if (le_is_too_short(command, signature)) {
-        ++chosen.for_command;  // the terminal is about to send this command again
+        session_->signing_key = reference;  // the terminal is about to send this command again
         return sw::wrong_le(signature.size());
     }
     return signature;

@@ -54,7 +54,7 @@ end
 ---@class GscisAuthentication
 ---@field key? Key by default the built-in card's 3DES key
 ---@field reference? integer by default 0
----@field algorithm? integer P1, by default 0
+---@field algorithm? integer P1, by default 0, which is 3DES
 ---@field size? integer of the challenge: 8, or 16 for AES
 
 --- Fetches a challenge and proves the key with EXTERNAL AUTHENTICATE.

@@ -80,6 +80,41 @@ test("wrong cryptograms block the key, and a challenge serves once", function(ca
   gscis.authenticate(card):expect("69 83")
 end)
 
+test("an empty cryptogram tells the tries, costs none and opens nothing", function(card)
+  gscis.select_ef(card, "0004")
+  for _ = 1, 4 do
+    card:send("00 84 00 00 08"):expect("90 00")
+    card:send("00 82 00 00 00"):expect("63 C3")
+  end
+  gscis.read(card, 0, 6):expect("69 82")
+  for _ = 1, 3 do gscis.authenticate(card, { key = crypto.des("1122334455667788") }):expect("63 CX") end
+  card:send("00 82 00 00 00"):expect("69 83")
+end)
+
+test("a challenge that GET RESPONSE fetches is still fresh", { protocol = "t0" }, function(card)
+  local function answer()
+    card:send("00 84 00 00"):expect("61 08")
+    return crypto.des(gscis.KEY):encrypt_ecb(card:send("00 C0 00 00 08"):expect("90 00").data)
+  end
+  card:send("00 82 00 00 08", answer()):expect("90 00")
+  local stale = answer()
+  card:send("00 C0 00 00 08"):expect("69 85")
+  card:send("00 82 00 00 08", stale):expect("69 85")
+end)
+
+test("a refused command uses up the challenge and the signing key", function(card)
+  for _, refused in ipairs { "00 82 00 FE 01 00", "80 82 00 00 01 00" } do
+    local answer = crypto.des(gscis.KEY):encrypt_ecb(card:send("00 84 00 00 08").data)
+    card:send(refused):expect("6A 86", "6E 00")
+    card:send("00 82 00 00 08", answer):expect("69 85")
+  end
+  for _, refused in ipairs { "00 2A 00 FE 01 00", "80 2A 9E 9A 01 00" } do
+    card:send("00 22 41 B6 03 84 01 01"):expect("90 00")
+    card:send(refused):expect("6A 86", "6E 00")
+    card:send("00 2A 9E 9A 08", bytes.zeros(8), "08"):expect("69 85")
+  end
+end)
+
 test("a write that fails changes nothing, and one that is retried says so", function(card)
   gscis.select_ef(card, "0001")
   card:fault("failed_write")
@@ -101,6 +136,8 @@ for _, case in ipairs {
     local block = algorithm == "aes" and 16 or 8
     gscis.authenticate(card, { key = key, reference = 2, algorithm = id, size = block }):expect("90 00")
     gscis.authenticate(card, { key = key, reference = 2, algorithm = 0x07, size = block }):expect("6A 86")
+    gscis.authenticate(card, { key = key, reference = 2, algorithm = 0x00, size = block })
+      :expect(algorithm == "3des" and "90 00" or "6A 86")
     gscis.sign(card, 2, bytes.zeros(block)):expect("90 00"):expect_data(key:encrypt_ecb(bytes.zeros(block)))
     card:send(apdu("00 88 00 02", bytes.zeros(block), 0)):expect("6A 88")
   end)

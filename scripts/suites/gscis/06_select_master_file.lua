@@ -12,7 +12,8 @@ end)
 
 test("6.2 SELECT MASTER FILE with an answer", SAFE, function(card)
   card:send("00 A4 01 0C 02", nist.DF):expect("90 00")
-  card:send("00 A4 03 00 02 3F00 03"):expect("90 00", "61 XX")
+  local r = card:send("00 A4 03 00 02 3F00 03"):expect("90 00", "61 XX")
+  expect_equal(#r.data, r:is("90 00") and 3 or 0, "the size of the answer")
   card:send("00 A4 02 00 02", nist.CCC):expect("90 00", "61 XX")
 end)
 

@@ -24,7 +24,11 @@ test("8.1 EXTERNAL AUTHENTICATE opens the file", function(card)
   card:send("00 B0 00 02 04"):expect("90 00"):expect_data("08080808")
 end)
 
-test("8.2 EXTERNAL AUTHENTICATE with a wrong cryptogram", function(card)
+test("8.2 EXTERNAL AUTHENTICATE with an empty or a wrong cryptogram", function(card)
+  -- The scenario announces eight bytes and sends none. Under T=0 a card would wait for them.
+  cryptogram(card)
+  card:send("00 82 00 00", card.protocol == "t0" and 0 or 8):expect("63 00", "63 CX", "69 83")
+  still_closed(card)
   card:send("00 82 00 00 08", cryptogram(card) ~ hex "0000000000000001"):expect("63 00", "63 CX", "69 83")
   still_closed(card)
 end)
