@@ -105,16 +105,16 @@ void Starcos::create_end(ByteView data) {
 }
 
 Response Starcos::register_df(const Command& command) {
+    const LevelHeader header{.space = cost::rounded(command.p1p2())};
+    require(header.space >= cost::df_header, status::incorrect_p1_p2);
     require_lengths(command, file_id_size + aid_size);
     const FileId id = read_file_id(command.data());
     const ByteView aid = command.data().from(file_id_size);
-    const LevelHeader header{.space = cost::rounded(command.p1p2())};
     const File mf = selected_mf();
     require_access(mf, LevelHeader::of(mf).condition(LevelAccess::register_df));
     require(!names_ef(id) && aid[0] != aid_padding && read_number(aid) != 0, status::incorrect_data);
     require(!find_level(id) && !files_.find_by_name(aid), status::already_registered);
-    require(header.space >= cost::df_header && allocated_space(mf) + header.space <= chip_.version().eeprom,
-            status::insufficient_memory);
+    require(allocated_space(mf) + header.space <= chip_.version().eeprom, status::insufficient_memory);
 
     files_.create(mf, {.id = id, .name = {aid.begin(), aid.end()}}, header.stored());
     return status::ok;

@@ -62,7 +62,7 @@ function Terminal:complete(image)
   return self.card:exchange(apdu("80 14 00 00", bytes.number(#data, 2) .. crypto.crc16(data)))
 end
 
---- Builds an MF with all in it, or adds a DF. Nothing is sent unless the whole table is right.
+--- Builds an MF with all in it, or adds a DF. Nothing is sent unless the whole table is well formed.
 ---@param level starcos.Mf|starcos.Df
 ---@return starcos.Terminal
 function Terminal:build(level)
@@ -101,10 +101,23 @@ end
 
 ---@param file integer
 ---@param offset integer?
----@param count integer?  to the end by default
+---@param count integer?  by default to the end, in as many commands as it takes
 ---@return table response
 function Terminal:read_binary(file, offset, count)
-  return self:iso({ 0xB0, binary_address(file, offset) }, nil, count or 0)
+  local address = binary_address(file, offset)
+  if count and count ~= 0 then return self:iso({ 0xB0, address }, nil, count) end
+  -- `exchange` would take the card's "too much data" for an answer that waits.
+  local parts, position = {}, offset or 0
+  local response = self.card:send(apdu({ "00 B0", address }, nil, 0))
+  while response:is("6100") do
+    parts[#parts + 1] = self:iso({ 0xB0, address }, nil, MAX_DATA):expect("9000").data
+    position = position + MAX_DATA
+    address = binary_address(0, position)
+    response = self.card:send(apdu({ "00 B0", address }, nil, 0))
+  end
+  if response.sw1 == 0x61 then response = self:iso("C0 00 00", nil, response.sw2) end
+  if #parts == 0 or not response:is("9000") then return response end
+  return cardvm.response(bytes(parts, response.data), response.sw)
 end
 
 ---@param file integer

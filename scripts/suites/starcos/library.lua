@@ -38,6 +38,16 @@ test("long contents are written in parts", function(card)
   terminal:read_binary(0, 200):expect("9000"):expect_data(data:sub(201))
 end)
 
+test("a file is read to its end, however long it is", function(card)
+  local data = crypto.random(600)
+  local terminal = starcos.terminal(card):build { files = { { id = 1, data = data, access = { read = "always" } } } }
+  terminal:read_binary(1):expect("9000"):expect_data(data)
+  for _, offset in ipairs { 88, 343, 344, 345 } do
+    terminal:read_binary(0, offset):expect("9000"):expect_data(data:sub(offset + 1))
+  end
+  terminal:read_binary(0, 600):expect("6B00")
+end)
+
 for _, wrong in ipairs {
   { { file = {} }, "an MF has no field 'file'" },
   { { access = { read = "always" } }, "a level's access has no field 'read'" },

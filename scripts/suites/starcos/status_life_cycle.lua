@@ -120,7 +120,7 @@ S.command("REGISTER DF", { good = after(sending(MF), REGISTER), bare = true, wri
   { "6A80", "an AID of zeros", after(sending(MF), "80 52 00 40 0A DF02 0000000000000000") },
   { "6A80", "an AID that starts with a blank", after(sending(MF), hex(REGISTER):with(8, 0x20)) },
   { "6A84", "more than the EEPROM has left", after(sending(MF), hex(REGISTER):with(3, 0x0D)) },
-  { "6A84", "less than a DF's header", after(sending(MF), hex(REGISTER):with(4, 0x10)) },
+  { "6A86", "less space than a DF's header", after(sending(MF), hex(REGISTER):with(4, 0x10)) },
 })
 
 S.command("DELETE MF", { good = after(sending(MF), "80 E4 00 00 02 3F00"), bare = true, writes = true }, {
