@@ -62,6 +62,15 @@ class Serve(sandbox.Case):
             self.assertTrue(server.output().endswith("stopped\n"))
             self.wait_for_no_card()
 
+    def test_a_card_that_takes_anothers_place_at_once_is_found(self):
+        self.start_pcscd()
+        server = self.serve("--card", "gscis")
+        for card in "starcos", "gscis":
+            server.stop()
+            self.execute(sandbox.CARDVM, "apdu", "--reader", sandbox.FIRST, "reset")
+            server = self.serve("--card", card)
+            self.assertEqual(self.apdu("--reader", sandbox.FIRST, "reset"), self.apdu("--card", card, "reset"))
+
     def test_a_connection_that_breaks_in_a_message_leaves_nothing_behind(self):
         with socket.create_server(("127.0.0.1", 0)) as vpcd:
             vpcd.settimeout(sandbox.PATIENCE)

@@ -26,6 +26,7 @@ using boost::system::error_code;
 constexpr std::chrono::milliseconds retry_interval{100};
 /// pcscd polls each slot every 400 ms.
 constexpr std::chrono::milliseconds patience{3000};
+constexpr std::chrono::milliseconds two_polls{1000};
 constexpr unsigned max_port = 0xFFFF;
 
 tcp::resolver::results_type resolve(asio::io_context& context, const VpcdAddress& address) {
@@ -61,7 +62,7 @@ public:
             }
             error_code ignored;
             socket_.close(ignored);
-            turns_.stop_asked.wait_for(lock_, retry_interval, [this] { return turns_.stopping; });
+            turns_.stop_asked.wait_for(lock_, std::exchange(pause_, retry_interval), [this] { return turns_.stopping; });
         }
         lock_.unlock();
     }
@@ -120,6 +121,7 @@ private:
             }
             while (!turns_.stopping) {
                 answer_next(session);
+                step_out_if_overlooked(session);
             }
         } catch (const std::exception& error) {
             if (session.noticed()) {
@@ -128,6 +130,16 @@ private:
             }
         }
         serving_ = false;
+    }
+
+    // pcscd misses a card that takes another's place between two of its polls, and never powers it. One absence that
+    // it cannot miss mends that.
+    void step_out_if_overlooked(const VpcdSession& session) {
+        if (!session.used() && session.noticed() && std::chrono::steady_clock::now() - inserted_at_ > patience &&
+            !std::exchange(stepped_out_, true)) {
+            pause_ = two_polls;
+            throw Error{"pcscd missed the change of cards, so this one goes in again"};
+        }
     }
 
     bool hears_from_vpcd() {
@@ -156,6 +168,7 @@ private:
             const bool noticed = session.noticed();
             const Bytes output = session.receive({input_.data(), size});
             if (!noticed && session.noticed()) {
+                inserted_at_ = std::chrono::steady_clock::now();
                 report(VpcdEvent::inserted);
             }
             answered_ = !output.empty();
@@ -172,6 +185,9 @@ private:
     asio::io_context context_{1};
     tcp::resolver::results_type endpoints_;
     tcp::socket socket_{context_};
+    std::chrono::milliseconds pause_ = retry_interval;
+    std::chrono::steady_clock::time_point inserted_at_;
+    bool stepped_out_ = false;
     bool serving_ = false;
     bool answered_ = false;
     bool absence_told_ = false;

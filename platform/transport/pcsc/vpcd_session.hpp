@@ -16,6 +16,8 @@ public:
 
     /// Whether the reader has spoken. It keeps a second card for the same slot waiting in silence.
     [[nodiscard]] bool noticed() const { return noticed_; }
+    /// Whether it has done more than poll. pcscd powers a card as soon as it learns of it.
+    [[nodiscard]] bool used() const { return used_; }
 
 private:
     [[nodiscard]] std::optional<Bytes> answer(ByteView body);
@@ -25,6 +27,7 @@ private:
     Bytes unread_;
     bool powered_ = false;
     bool noticed_ = false;
+    bool used_ = false;
 };
 
 }  // namespace cardvm::transport
