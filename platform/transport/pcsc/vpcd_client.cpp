@@ -62,7 +62,8 @@ public:
             }
             error_code ignored;
             socket_.close(ignored);
-            turns_.stop_asked.wait_for(lock_, std::exchange(pause_, retry_interval), [this] { return turns_.stopping; });
+            turns_.stop_asked.wait_for(lock_, std::exchange(pause_, retry_interval),
+                                       [this] { return turns_.stopping; });
         }
         lock_.unlock();
     }

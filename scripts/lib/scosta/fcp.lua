@@ -1,5 +1,5 @@
 -- Builds the file control parameters that CREATE FILE takes (SCOSTA-CL 1.2 table 3).
-local options = require "scosta.options"
+local options = require "cardvm.options"
 
 local fcp = {}
 

@@ -1,5 +1,5 @@
 -- The terminal's side of secure messaging (SCOSTA-CL 1.2 clause II.1), in the form that passports use.
-local options = require "scosta.options"
+local options = require "cardvm.options"
 
 local secure_messaging = {}
 

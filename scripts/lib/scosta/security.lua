@@ -1,5 +1,5 @@
 -- Builds access rules, security environments, and the records of PINs and keys (SCOSTA-CL 1.2 clauses I.8 and I.10).
-local options = require "scosta.options"
+local options = require "cardvm.options"
 
 local security = {}
 
@@ -114,7 +114,7 @@ end
 ---@param parts { algorithm?: integer, key?: integer, master_key?: integer, usage?: integer }
 ---@return Bytes
 function security.template(tag, parts)
-  options.check(parts, "algorithm key master_key usage")
+  options.check(parts, "algorithm key master_key usage ...")
   local objects = {}
   for _, part in ipairs { { 0x80, "algorithm" }, { 0x83, "key" }, { 0x84, "master_key" }, { 0x95, "usage" } } do
     objects[#objects + 1] = parts[part[2]] and tlv(part[1], parts[part[2]])

@@ -1,51 +1,17 @@
 --- How STARCOS S 1.2 codes access conditions, key records and file headers.
+local options = require "cardvm.options"
+
 local coding = {}
 
 ---@alias starcos.Bytes userdata|string|integer|table  bytes, or anything that stands for them
 ---@alias starcos.Condition string|integer  "always", "never", "mf >= 3", "current == A" and the like, or the byte
-
---- Raises an error that names a field that `options` should not have.
----@param what string
----@param options table
----@param known string  the fields, with spaces between
-function coding.check_fields(what, options, known)
-  for name in pairs(options) do
-    if not (" " .. known .. " "):find(" " .. tostring(name) .. " ", 1, true) then
-      error(("%s has no field '%s'; expected one of %s"):format(what, name, (known:gsub(" ", ", "))), 0)
-    end
-  end
-end
-
----@param what string
----@param value any
----@param min integer
----@param max integer
----@return integer
-function coding.integer(what, value, min, max)
-  if math.type(value) ~= "integer" or value < min or value > max then
-    error(("%s must be a whole number from %d to %d; found %s"):format(what, min, max, value), 0)
-  end
-  return value
-end
-
----@param what string
----@param choices table<string, integer>
----@param word string
----@return integer
-local function choose(what, choices, word)
-  if choices[word] then return choices[word] end
-  local words = {}
-  for name in pairs(choices) do words[#words + 1] = name end
-  table.sort(words)
-  error(("%s must be one of %s; found '%s'"):format(what, table.concat(words, ", "), word), 0)
-end
 
 --- The bits of one word, or of a list of words.
 ---@return integer
 local function flags(what, choices, words)
   local bits = 0
   for _, word in ipairs(type(words) == "table" and words or { words }) do
-    bits = bits | choose(what, choices, word)
+    bits = bits | options.choose(choices, word, what)
   end
   return bits
 end
@@ -58,7 +24,7 @@ local FIXED = { always = 0x9F, never = 0x5F }
 ---@param condition starcos.Condition?  "never" if nil
 ---@return integer
 function coding.condition(condition)
-  if type(condition) == "number" then return coding.integer("an access condition", condition, 0, 0xFF) end
+  if type(condition) == "number" then return options.range("an access condition", condition, 0, 0xFF) end
   local text = condition or "never"
   if FIXED[text] then return FIXED[text] end
   local machine, comparison, state = tostring(text):match "^(%a+) *([=<>~]+) *(%x)$"
@@ -74,7 +40,7 @@ end
 ---@param padding integer
 ---@return userdata
 local function padded(what, value, padding)
-  coding.integer("the length of " .. what, #value, 1, 8)
+  options.range("the length of " .. what, #value, 1, 8)
   return value .. bytes(padding):rep(8 - #value)
 end
 
@@ -89,7 +55,7 @@ function coding.aid(aid) return padded("an AID", bytes(aid), 0x20) end
 
 ---@param id integer
 ---@return userdata
-function coding.file_id(id) return bytes.number(coding.integer("a file's id", id, 0, 0xFFFF), 2) end
+function coding.file_id(id) return bytes.number(options.range("a file's id", id, 0, 0xFFFF), 2) end
 
 local USES = { pin = 0x01, puk = 0x02, crypt = 0x04, authenticate = 0x08, secure_increase = 0x20,
   secure_decrease = 0x40 }
@@ -113,7 +79,7 @@ local AKD_EXISTS, NOT_COUNTED, CURRENT_LEVEL = 0x80, 0xFF, 0x05
 ---@param key starcos.Key
 ---@return userdata
 function coding.key(key)
-  coding.check_fields("a key", key, "id value use authentication access state unblocks tries rewrite write")
+  options.check(key, "id value use authentication access state unblocks tries rewrite write", "a key")
   local attributes = flags("a key's use", USES, key.use)
   local akd = flags("a key's authentication", AUTHENTICATIONS, key.authentication)
   if key.use and not key.value then error("a key with a use needs a value", 0) end
@@ -122,13 +88,13 @@ function coding.key(key)
   if (attributes & USES.puk ~= 0) ~= (key.unblocks ~= nil) then error("a PUK, and no other key, has 'unblocks'", 0) end
   return bytes(
     coding.condition(key.access or "always"),
-    key.unblocks and coding.integer("unblocks", key.unblocks, 1, 31) << 3 | CURRENT_LEVEL
-      or coding.integer("a key's state", key.state or 15, 0, 15),
+    key.unblocks and options.range("unblocks", key.unblocks, 1, 31) << 3 | CURRENT_LEVEL
+      or options.range("a key's state", key.state or 15, 0, 15),
     coding.condition(key.write),
-    key.tries and coding.integer("a key's tries", key.tries, 1, 14) * 0x11 or NOT_COUNTED,
+    key.tries and options.range("a key's tries", key.tries, 1, 14) * 0x11 or NOT_COUNTED,
     "0000",
     akd,
-    choose("a key's rewrite", REWRITING, key.rewrite or "never"),
+    options.choose(REWRITING, key.rewrite or "never", "a key's rewrite"),
     attributes | (key.authentication and AKD_EXISTS or 0),
     value)
 end
@@ -148,29 +114,29 @@ local UNLOCKED = 0x80
 ---@field access table<string, starcos.Condition>?  read, write, lock, unlock, increase, decrease, secure_increase and
 ---secure_decrease; each "never" by default
 
-local function structure_of(ef) return choose("an EF's structure", STRUCTURES, ef.structure or "transparent") end
+local function structure_of(ef) return options.choose(STRUCTURES, ef.structure or "transparent", "an EF's structure") end
 
 --- An EF's number of records and their length. A transparent file counts as one record.
 ---@param ef starcos.Ef
 ---@return integer records, integer length
 function coding.dimensions(ef)
   if structure_of(ef) == STRUCTURES.transparent then
-    return 1, coding.integer("an EF's size", ef.size or ef.data and #bytes(ef.data), 1, 0xFFFF)
+    return 1, options.range("an EF's size", ef.size or ef.data and #bytes(ef.data), 1, 0xFFFF)
   end
   local records = ef.data or {}
   local length = ef.length or ef.structure == "compute" and 5 or records[1] and #bytes(records[1])
-  return coding.integer("an EF's records", ef.records or #records, 1, 254),
-    coding.integer("an EF's length", length, 1, 255)
+  return options.range("an EF's records", ef.records or #records, 1, 254),
+    options.range("an EF's length", length, 1, 255)
 end
 
 --- The data of CREATE EF. It leaves `data` and `value` aside.
 ---@param ef starcos.Ef
 ---@return userdata
 function coding.ef(ef)
-  coding.check_fields("an EF", ef, "id structure size records length data value locked access")
+  options.check(ef, "id structure size records length data value locked access", "an EF")
   local access = ef.access or {}
-  coding.check_fields("an EF's access", access,
-    "read write lock unlock increase decrease secure_increase secure_decrease")
+  options.check(access,
+    "read write lock unlock increase decrease secure_increase secure_decrease", "an EF's access")
   local conditions = {}
   for name in ("read write reserved lock unlock increase decrease secure_increase secure_decrease"):gmatch "%S+" do
     conditions[#conditions + 1] = coding.condition(access[name])

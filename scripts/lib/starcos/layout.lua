@@ -1,4 +1,5 @@
 --- Turns a table that describes a STARCOS S 1.2 file system into the commands that build it.
+local options = require "cardvm.options"
 local coding = require "starcos.coding"
 
 local layout = {}
@@ -43,11 +44,11 @@ function layout.space(level)
   return total
 end
 
-local function space_field(size) return bytes.number(coding.integer("a space", size, 0, 0xFFFF), 2) end
+local function space_field(size) return bytes.number(options.range("a space", size, 0, 0xFFFF), 2) end
 
 --- The fields that end CREATE MF and CREATE DF.
 local function preheaders(level, names)
-  coding.check_fields("a level's access", level.access or {}, names)
+  options.check(level.access or {}, names, "a level's access")
   local fields = space_field(isf_space(level))
   for name in names:gmatch "%S+" do fields = fields .. bytes(coding.condition((level.access or {})[name])) end
   return fields
@@ -72,7 +73,7 @@ function Script:fill(ef)
       or structure ~= "transparent" and #ef.data > records) then
     error(("EF %d has more data than it holds"):format(ef.id), 0)
   elseif ef.value then
-    self:private("32 06 00", bytes.number(coding.integer("an EF's value", ef.value, 0, 0xFFFFFF), 3))
+    self:private("32 06 00", bytes.number(options.range("an EF's value", ef.value, 0, 0xFFFFFF), 3))
   elseif structure == "transparent" then
     local data = bytes(ef.data or {})
     for offset = 0, #data - 1, MAX_DATA do
@@ -80,7 +81,7 @@ function Script:fill(ef)
     end
   else
     for number, record in ipairs(ef.data or {}) do
-      coding.integer("the length of a record", #bytes(record), length, length)
+      options.range("the length of a record", #bytes(record), length, length)
       self:iso(structure == "cyclic" and "DC 00 06" or { 0xDC, number, 0x04 }, record)
     end
   end
@@ -89,7 +90,7 @@ end
 ---@param level starcos.Level
 function Script:populate(level)
   for _, key in ipairs(level.keys or {}) do
-    self:private({ "F4 00", coding.integer("a key's id", key.id, 1, 0xFF) }, coding.key(key))
+    self:private({ "F4 00", options.range("a key's id", key.id, 1, 0xFF) }, coding.key(key))
   end
   for _, ef in ipairs(level.files or {}) do
     -- A locked file takes no data, even before CREATE End: so it is locked last.
@@ -104,7 +105,7 @@ end
 
 ---@param df starcos.Df
 function Script:add_df(df)
-  coding.check_fields("a DF", df, "id aid keys files access space isf_space open")
+  options.check(df, "id aid keys files access space isf_space open", "a DF")
   local names = coding.file_id(df.id) .. coding.aid(df.aid or {})
   self:private({ 0x52, space_field(df.space or layout.space(df)) }, names)
   self:private("E0 01 00", names .. preheaders(df, "create_ef install_key"))
@@ -115,7 +116,7 @@ end
 
 ---@param mf starcos.Mf
 function Script:add_mf(mf)
-  coding.check_fields("an MF", mf, "key keys files dfs access space isf_space open")
+  options.check(mf, "key keys files dfs access space isf_space open", "an MF")
   self:private("E0 00 00", { mf.key or TEST_CARD_KEY, space_field(mf.space or layout.space(mf)),
     preheaders(mf, "create_ef install_key create_df register_df") })
   self:populate(mf)

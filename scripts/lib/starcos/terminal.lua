@@ -1,5 +1,6 @@
 --- A terminal for STARCOS S 1.2. A method gives the response of the command that it is named after, for the caller to
 --- check. It raises an error if a step on the way fails, or if the card's own cryptogram is wrong.
+local options = require "cardvm.options"
 local coding = require "starcos.coding"
 local layout = require "starcos.layout"
 
@@ -85,11 +86,11 @@ function Terminal:delete_mf() return self:private("E4 00 00", "3F00") end
 
 -- Files. `file` is a short identifier, or 0 for the current EF.
 
-local function short_id(file) return coding.integer("a short identifier", file, 0, 31) end
+local function short_id(file) return options.range("a short identifier", file, 0, 31) end
 
 local function binary_address(file, offset)
-  if short_id(file) == 0 then return bytes.number(coding.integer("an offset", offset or 0, 0, 0x7FFF), 2) end
-  return { 0x80 | file, coding.integer("an offset beside a short identifier", offset or 0, 0, 0xFF) }
+  if short_id(file) == 0 then return bytes.number(options.range("an offset", offset or 0, 0, 0x7FFF), 2) end
+  return { 0x80 | file, options.range("an offset beside a short identifier", offset or 0, 0, 0xFF) }
 end
 
 ---@param file integer|starcos.Bytes  a number is a file identifier, and anything else an AID
@@ -248,7 +249,7 @@ function Terminal:mac(kid, data) return crypt(self, 0x02, kid, data) end
 
 -- The purse. A response starts with the new value and the amount, in three bytes each.
 
-local function amount_field(amount) return bytes.number(coding.integer("an amount", amount, 0, 0xFFFFFF), 3) end
+local function amount_field(amount) return bytes.number(options.range("an amount", amount, 0, 0xFFFFFF), 3) end
 
 ---@param file integer
 ---@return integer

@@ -1,5 +1,7 @@
 -- How a caller overrides the fields of a step.
 
+local options = require "cardvm.options"
+
 --- Gives a function `field(name, default)` that reads `overrides`. A value there replaces the default, a function is
 --- given the default and returns what replaces it, and `false` leaves the field out.
 ---@param overrides? table<string, any>
@@ -7,11 +9,7 @@
 ---@return fun(name: string, default: any): any
 return function(overrides, names)
   overrides = overrides or {}
-  for name in pairs(overrides) do
-    if not (" " .. names .. " "):find(" " .. tostring(name) .. " ", 1, true) then
-      error(("unknown field '%s': expected one of %s"):format(name, (names:gsub(" ", ", "))), 0)
-    end
-  end
+  options.check(overrides, names)
   return function(name, default)
     local value = overrides[name]
     if type(value) == "function" then

@@ -49,9 +49,9 @@ test("a file is read to its end, however long it is", function(card)
 end)
 
 for _, wrong in ipairs {
-  { { file = {} }, "an MF has no field 'file'" },
-  { { access = { read = "always" } }, "a level's access has no field 'read'" },
-  { { files = { { id = 1, size = 1, access = { update = "always" } } } }, "an EF's access has no field 'update'" },
+  { { file = {} }, "option 'file' of an MF" },
+  { { access = { read = "always" } }, "option 'read' of a level's access" },
+  { { files = { { id = 1, size = 1, access = { update = "always" } } } }, "option 'update' of an EF's access" },
   { { files = { { id = 1, size = 1, access = { read = "mf > 3" } } } }, "'mf > 3' is no access condition" },
   { { files = { { id = 1 } } }, "an EF's size must be a whole number" },
   { { files = { { id = 1, size = 1, value = 5 } } }, "a compute EF starts with a value" },
