@@ -4,6 +4,8 @@ add_library(fuzz_targets STATIC ${sources})
 target_include_directories(fuzz_targets PUBLIC targets PRIVATE ${PROJECT_SOURCE_DIR}/vm)
 target_link_libraries(fuzz_targets PUBLIC cardvm_formats cardvm_decode cardvm_transport)
 add_dependencies(fuzz_targets cardvm_applets)
+# Unoptimised, reading a session would take longer than playing it.
+target_compile_options(fuzz_targets PRIVATE $<IF:$<BOOL:${CARDVM_INSTRUMENT}>,-O1,-O0>)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 add_executable(fuzz_replay programs/replay.cpp)

@@ -18,6 +18,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t max_seed_steps = 48;
+/// The check for tearing compares the whole card at each write, so a test that fills the card would take seconds.
+constexpr std::uint64_t max_seed_writes = 100;
 
 struct Recording {
     Session session;
@@ -34,7 +36,7 @@ public:
         Recording& current = recordings.back();
         if (event.kind == tools::EventKind::reset) {
             start();
-        } else if (event.kind != tools::EventKind::exchange) {
+        } else if (event.kind != tools::EventKind::exchange || card_.writes() - writes_at_start_ > max_seed_writes) {
             following_ = false;
         } else if (following_ && current.session.steps.size() < max_seed_steps) {
             current.session.steps.push_back({Step::Kind::send, {event.command.begin(), event.command.end()}});
@@ -57,10 +59,12 @@ private:
     void start() {
         card_.random() = Random{session_seed};
         recordings.push_back({Session::starting_as(card_)});
+        writes_at_start_ = card_.writes();
         following_ = true;
     }
 
     Card& card_;
+    std::uint64_t writes_at_start_ = 0;
     /// False from a fault or a change by the host, which a session does not repeat, until the next reset.
     bool following_ = true;
 };
@@ -81,10 +85,12 @@ public:
         if (recording.commands.empty() || !add(target, as_bytes(text))) {
             return;
         }
-        add("state", as_bytes(text));
         add_exchanges(recording);
         Tally& tally = tallies_[target];
-        ++tally.sessions;
+        // One target takes the sessions of all the cards, and would spend its time on loading them.
+        if (tally.sessions++ % 4 == 0) {
+            add("state", as_bytes(text));
+        }
         tally.repeated += play(recording.session) == recording.responses ? 1U : 0U;
     }
 
