@@ -48,6 +48,8 @@ TEST_CASE("no command, however malformed, crashes a built-in card or tears it") 
 TEST_CASE("cards on many threads share a snapshot and a catalog, and nothing else") {
     const auto applets = catalog();
     const Snapshot start = Card{"multi", {.catalog = applets}}.snapshot();
+    // Botan is not built with the thread sanitizer, which so cannot see that its statics are made only once.
+    std::ignore = crypto::Key{crypto::Cipher::des, Random{}.bytes(16)}.encrypt_ecb(Bytes::filled(8));
     std::atomic<int> right{0};
     {
         std::vector<std::jthread> threads;
