@@ -3,7 +3,7 @@
 
 #include <array>
 #include <cardvm/applet.hpp>
-#include <cardvm/or_refuse.hpp>
+#include <cardvm/status.hpp>
 #include <cardvm/tlv.hpp>
 
 namespace cardvm::card_manager {

@@ -2,8 +2,8 @@
 // Clauses, tables and names such as FU_VM_IV_05 in this folder are that document's.
 #pragma once
 
-#include <cardvm/or_refuse.hpp>
 #include <cardvm/pin.hpp>
+#include <cardvm/status.hpp>
 
 #include "file_header.hpp"
 #include "session.hpp"

@@ -4,7 +4,7 @@
 
 #include <cardvm/challenge.hpp>
 #include <cardvm/files.hpp>
-#include <cardvm/or_refuse.hpp>
+#include <cardvm/status.hpp>
 
 #include "credentials.hpp"
 #include "file_attributes.hpp"

@@ -1,6 +1,6 @@
 #include "ciphers.hpp"
 
-#include <cardvm/or_refuse.hpp>
+#include <cardvm/status.hpp>
 
 namespace cardvm::scosta {
 namespace {

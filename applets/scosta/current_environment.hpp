@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cardvm/applet.hpp>
-#include <cardvm/or_refuse.hpp>
+#include <cardvm/status.hpp>
 
 #include "ciphers.hpp"
 

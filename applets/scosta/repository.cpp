@@ -1,7 +1,7 @@
 #include "repository.hpp"
 
 #include <array>
-#include <cardvm/or_refuse.hpp>
+#include <cardvm/status.hpp>
 #include <utility>
 
 #include "file_control.hpp"

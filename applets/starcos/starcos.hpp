@@ -3,7 +3,7 @@
 
 #include <cardvm/applet.hpp>
 #include <cardvm/challenge.hpp>
-#include <cardvm/or_refuse.hpp>
+#include <cardvm/status.hpp>
 
 #include "chip.hpp"
 #include "headers.hpp"

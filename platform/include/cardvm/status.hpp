@@ -4,6 +4,7 @@
 #include <cardvm/bytes.hpp>
 #include <cardvm/error.hpp>
 #include <exception>
+#include <optional>
 
 namespace cardvm {
 
@@ -100,6 +101,15 @@ inline void require(bool condition, Status otherwise) {
     if (!condition) {
         refuse(otherwise);
     }
+}
+
+/// What was found, or else the status becomes the response: `const File ef = or_refuse(current, sw::no_current_ef)`.
+template <typename T>
+[[nodiscard]] T or_refuse(const std::optional<T>& found, Status otherwise) {
+    if (!found) {
+        refuse(otherwise);
+    }
+    return *found;
 }
 
 }  // namespace cardvm
