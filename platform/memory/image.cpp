@@ -140,7 +140,7 @@ public:
         // A log that a killed process left is folded in only when the image has proved sound.
         database_.checkpoint_on_close(!fs::exists(log_of(path)));
         // A short log is soon reused, and overwriting a file syncs faster than growing it.
-        database_.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 256");
+        database_.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 100");
     }
 
     Snapshot load() {

@@ -114,7 +114,9 @@ local UNLOCKED = 0x80
 ---@field access table<string, starcos.Condition>?  read, write, lock, unlock, increase, decrease, secure_increase and
 ---secure_decrease; each "never" by default
 
-local function structure_of(ef) return options.choose(STRUCTURES, ef.structure or "transparent", "an EF's structure") end
+local function structure_of(ef)
+  return options.choose(STRUCTURES, ef.structure or "transparent", "an EF's structure")
+end
 
 --- An EF's number of records and their length. A transparent file counts as one record.
 ---@param ef starcos.Ef

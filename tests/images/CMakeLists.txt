@@ -1,0 +1,11 @@
+# Opening an old image may migrate it, so the tests open copies.
+file(GLOB images CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/data/*.card)
+foreach(image IN LISTS images)
+    cmake_path(GET image STEM name)
+    set(copy ${CMAKE_CURRENT_BINARY_DIR}/${name}.card)
+    add_test(NAME image.${name}.copy COMMAND ${CMAKE_COMMAND} -E copy ${image} ${copy})
+    add_test(NAME image.${name} COMMAND cardvm test --card ${copy} ${CMAKE_CURRENT_SOURCE_DIR}/stored.lua)
+    set_tests_properties(image.${name}.copy PROPERTIES FIXTURES_SETUP ${name})
+    set_tests_properties(image.${name} PROPERTIES FIXTURES_REQUIRED ${name})
+endforeach()
+add_test(NAME image.fill COMMAND cardvm run --quiet ${CMAKE_CURRENT_SOURCE_DIR}/fill.lua)
