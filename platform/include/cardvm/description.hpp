@@ -25,7 +25,9 @@ public:
     Description& add(std::string label) { return children_.emplace_back(std::move(label)); }
 
     /// Each adds a fact and gives this same node, so that calls chain. Bytes show as hex.
-    Description& fact(std::string name, std::string_view text) { return add_fact({std::move(name), std::string{text}}); }
+    Description& fact(std::string name, std::string_view text) {
+        return add_fact({std::move(name), std::string{text}});
+    }
     Description& fact(std::string name, std::uint64_t number) { return add_fact({std::move(name), number}); }
     Description& fact(std::string name, ByteView bytes) { return add_fact({std::move(name), to_hex(bytes)}); }
     Description& secret(std::string name, ByteView bytes) { return add_fact({std::move(name), to_hex(bytes), true}); }

@@ -176,10 +176,8 @@ inline constexpr std::uint32_t sdk_version = 1;
 }  // namespace cardvm
 
 /// Exports an applet from its module: `CARDVM_MODULE(Purse, .name = "purse", .summary = "...", .aid = "F0...")`.
-#define CARDVM_MODULE(AppletClass, ...)                                                             \
-    extern "C" [[gnu::visibility("default")]] std::uint32_t cardvm_sdk_version() {                  \
-        return ::cardvm::sdk_version;                                                               \
-    }                                                                                               \
-    extern "C" [[gnu::visibility("default")]] void cardvm_applet_type(::cardvm::AppletType* type) { \
-        *type = ::cardvm::AppletType::of<AppletClass>(::cardvm::Manifest{__VA_ARGS__});             \
+#define CARDVM_MODULE(AppletClass, ...)                                                                            \
+    extern "C" [[gnu::visibility("default")]] std::uint32_t cardvm_sdk_version() { return ::cardvm::sdk_version; } \
+    extern "C" [[gnu::visibility("default")]] void cardvm_applet_type(::cardvm::AppletType* type) {                \
+        *type = ::cardvm::AppletType::of<AppletClass>(::cardvm::Manifest{__VA_ARGS__});                            \
     }
