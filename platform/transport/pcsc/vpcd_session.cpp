@@ -29,7 +29,6 @@ Bytes VpcdSession::receive(ByteView bytes) {
 }
 
 std::optional<Bytes> VpcdSession::answer(ByteView body) {
-    used_ = used_ || body != Bytes{static_cast<Byte>(VpcdControl::get_atr)};
     if (body.size() == 1) {
         switch (static_cast<VpcdControl>(body[0])) {
             case VpcdControl::power_off: powered_ = false; return std::nullopt;
@@ -50,6 +49,7 @@ std::optional<Bytes> VpcdSession::answer(ByteView body) {
 void VpcdSession::power_on() {
     card_.reset();
     powered_ = true;
+    used_ = true;
 }
 
 }  // namespace cardvm::transport

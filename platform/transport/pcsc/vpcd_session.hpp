@@ -16,7 +16,7 @@ public:
 
     /// Whether the reader has spoken. It keeps a second card for the same slot waiting in silence.
     [[nodiscard]] bool noticed() const { return noticed_; }
-    /// Whether it has done more than poll. pcscd powers a card as soon as it learns of it.
+    /// Whether it has ever powered the card, as pcscd does on learning of one. A power-off may be for the card before.
     [[nodiscard]] bool used() const { return used_; }
 
 private:
