@@ -97,7 +97,7 @@ private:
 };
 
 inline LifeCycle FileControl::life_cycle() const {
-    const Byte status = part(life_cycle_at)[0];
+    const Byte status = stored_[header_size + read_u16(stored_, life_cycle_at)];
     if (status >= static_cast<Byte>(LifeCycle::terminated)) {
         return LifeCycle::terminated;
     }

@@ -149,8 +149,10 @@ Response Scosta::process_secure(const Command& transported) {
 
 Response Scosta::execute(const Command& command) {
     const File& df = session().df();
-    require(FileControl{df}.usable() || works_in_unusable_df(command.ins()), sw::conditions_not_satisfied);
-    require(Guard{session(), *protection_, command}.allows_command(df), sw::security_not_satisfied);
+    const FileControl control{df};
+    require(control.usable() || works_in_unusable_df(command.ins()), sw::conditions_not_satisfied);
+    require(control.expanded_rules().empty() || Guard{session(), *protection_, command}.allows_command(df),
+            sw::security_not_satisfied);
     return commands().dispatch(*this, command);
 }
 

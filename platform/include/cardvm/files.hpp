@@ -104,7 +104,8 @@ private:
 
     const FileTree* tree_;
     detail::FileEntry* entry_;
-    std::uint32_t serial_;
+    /// Wider than it need be: with padding here, the processor stalls on each copy of a fresh handle.
+    std::uint64_t serial_;
 };
 
 /// It takes the cells of `memory` whose names start with `file/`. Keep one FileTree for a memory.
