@@ -7,13 +7,15 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wold-style-cast -Wnon-virtual-dtor
-                    -Woverloaded-virtual -Wimplicit-fallthrough -fno-semantic-interposition)
+                    -Woverloaded-virtual -Wimplicit-fallthrough -fno-semantic-interposition -fno-plt)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # With optimisation, GCC 12 warns falsely inside Boost's small_vector, std::string and std::optional.
     add_compile_options(-Wno-stringop-overread -Wno-stringop-overflow -Wno-array-bounds -Wno-restrict
                         -Wno-maybe-uninitialized)
     # In a unity build it takes each source file for a header.
     add_compile_options(-Wno-subobject-linkage)
+    # With its usual budget, it runs out before it has inlined the small accessors that every command uses.
+    add_compile_options(--param=inline-unit-growth=300)
 endif()
 if(CARDVM_WERROR)
     add_compile_options(-Werror)

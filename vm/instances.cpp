@@ -36,7 +36,11 @@ void Instances::stop_all() {
     }
 }
 
-Instance& Instances::slot(const Aid& aid) { return index_.try_emplace(aid, chip_, *this, aid).first->second; }
+Instance& Instances::slot(const Aid& aid) {
+    auto& [key, instance] = *index_.try_emplace(aid, chip_, *this, aid).first;
+    by_whole_aid_.emplace(as_text(key), &instance);
+    return instance;
+}
 
 Instances::Index& Instances::index() {
     if (rollbacks_ != memory_.rollbacks()) {
@@ -77,8 +81,13 @@ bool Instances::selectable(const Instance& instance) {
 
 Instance* Instances::match(ByteView prefix, const Instance* after) {
     const bool continues = after != nullptr && after->aid().view().starts_with(prefix);
-    auto entry = continues ? index().upper_bound(after->aid()) : index().lower_bound(prefix);
-    for (; entry != index_.end() && entry->first.view().starts_with(prefix); ++entry) {
+    Index& ordered = index();
+    if (const auto whole = by_whole_aid_.find(as_text(prefix));
+        !continues && whole != by_whole_aid_.end() && selectable(*whole->second)) {
+        return whole->second;
+    }
+    auto entry = continues ? ordered.upper_bound(after->aid()) : ordered.lower_bound(prefix);
+    for (; entry != ordered.end() && entry->first.view().starts_with(prefix); ++entry) {
         if (selectable(entry->second)) {
             return &entry->second;
         }

@@ -1,6 +1,7 @@
 // The registry: which instances a card has, kept in the memory `card` and indexed in RAM.
 #pragma once
 
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cardvm/registry.hpp>
 
 #include "instance.hpp"
@@ -53,6 +54,8 @@ private:
     Chip& chip_;
     Memory& memory_;
     Index index_;
+    /// Keeps SELECT by a whole AID as fast among many instances as among few. It views the keys of `index_`.
+    boost::unordered_flat_map<std::string_view, Instance*> by_whole_aid_;
     std::size_t count_ = 0;
     std::uint64_t rollbacks_ = UINT64_MAX;
 };

@@ -13,11 +13,13 @@ bool on_path_to(const File& df, const File& ancestor) {
 
 }  // namespace
 
-Session::Session(Services& card, File master_file) : df_{master_file}, environment_{card, master_file} {
+Session::Session(Services& card, File master_file)
+    : memory_{card.memory()}, df_{master_file}, environment_{card, master_file} {
     enter(master_file);
 }
 
 void Session::enter(const File& df) {
+    clearance_ = {};
     df_ = df;
     leave_ef();
     std::erase_if(proven_, [&](const SecretId& secret) { return !on_path_to(df, secret.df); });
@@ -50,6 +52,7 @@ void Session::leave_deleted(const File& parent) {
 }
 
 void Session::set_proven(const SecretId& secret, bool proven) {
+    clearance_.ef.reset();
     std::erase(proven_, secret);
     if (proven) {
         proven_.push_back(secret);
@@ -57,6 +60,7 @@ void Session::set_proven(const SecretId& secret, bool proven) {
 }
 
 void Session::forget(const File& df, SecretKind kind) {
+    clearance_.ef.reset();
     std::erase_if(proven_, [&](const SecretId& secret) { return secret.df == df && secret.kind == kind; });
 }
 

@@ -89,7 +89,8 @@ void Starcos::install(const Installation& installation) {
 bool Starcos::select(Channel /*channel*/) { return chip_.version().speaks(card_.protocol()); }
 
 Response Starcos::process(const Command& command) {
-    const auto rows = commands().infos();
+    const CommandTable<Starcos>& table = commands();
+    const auto rows = table.infos();
     const auto row = std::ranges::find(rows, command.ins(), &CommandInfo::ins);
     const Byte cla = command.cla().on_basic_channel();
     if (row == rows.end()) {
@@ -101,7 +102,7 @@ Response Starcos::process(const Command& command) {
     require(offers(*row), status::incorrect_ins);
     require(!command.extended(), status::incorrect_length);
     require(!card_.strikes(Fault::doubtful_read), status::system_error);
-    return commands().dispatch(*this, command);
+    return table.dispatch(*this, command);
 }
 
 bool Starcos::offers(const CommandInfo& command) const {

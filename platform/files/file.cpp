@@ -6,6 +6,8 @@ namespace cardvm {
 namespace {
 
 constexpr std::string_view attachment_mark = "+";
+/// Up to here, looking at each child is faster than hashing.
+constexpr std::size_t few_children = 8;
 
 void require_kind(bool suits) {
     if (!suits) {
@@ -24,7 +26,12 @@ std::string_view to_string(FileKind kind) {
 void detail::throw_file_condition(Condition condition) { throw ServiceError{condition}; }
 
 std::optional<File> File::child(FileId id) const {
-    const auto& by_id = node().children_by_id;
+    const detail::FileNode& folder = node();
+    if (folder.children.size() <= few_children) {
+        const auto found = std::ranges::find(folder.children, id, [](const auto* each) { return each->spec.id; });
+        return found == folder.children.end() ? std::nullopt : std::optional{File{*tree_, **found}};
+    }
+    const auto& by_id = folder.children_by_id;
     const auto found = by_id.find(id);
     return found == by_id.end() ? std::nullopt : std::optional{File{*tree_, *found->second}};
 }

@@ -17,9 +17,11 @@ void add_baselines();
 void add_host_benchmarks();
 void add_scale_benchmarks();
 
+[[noreturn]] void fail_check(std::string_view what);
+
 inline void check(bool holds, std::string_view what) {
     if (!holds) {
-        throw Error{message("wrong answer: ", what)};
+        fail_check(what);
     }
 }
 

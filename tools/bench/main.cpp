@@ -85,6 +85,8 @@ private:
 
 }  // namespace
 
+void fail_check(std::string_view what) { throw Error{message("wrong answer: ", what)}; }
+
 void add(const std::string& name, const std::function<void(State&)>& run) {
     benchmark::RegisterBenchmark(name.c_str(), run)->UseRealTime();
 }

@@ -85,11 +85,14 @@ void add_filling(const std::string& things, const std::string& select, const std
     const Snapshot blank = Card{"scosta", options}.snapshot();
     add(things + size, [=](State& state) {
         while (state.KeepRunning()) {
-            const double before = heap_in_use();
             Card card{blank, options};
             fill(card, count);
-            state.counters["memory"] = heap_in_use() - before;
         }
+        // Apart from the timing, since counting the heap walks its free lists.
+        const double before = heap_in_use();
+        Card card{blank, options};
+        fill(card, count);
+        state.counters["memory"] = heap_in_use() - before;
     });
     add(select + size, [=](State& state) {
         Card card{blank, options};

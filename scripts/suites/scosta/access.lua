@@ -319,3 +319,26 @@ test("I.10 a status does not pass to the secrets of a new repository", function(
   fixture.pins(card, { { number = 1, value = OTHER_PIN } })
   refused(card, "69 82", READ)
 end)
+
+test("I.8 access that was just granted ends with whatever its rule rests on", function(card)
+  issue(card)
+  fixture.ef(card, 5, "00", { compact = "03 FF 11" })
+  fixture.ef(card, 6, "00", { compact = "01 10" })
+  fixture.ef(card, 8, "0000", { expanded = "8703B08801 9700" })
+  run(card, cmd.verify(1, PIN), READ)
+  refused(card, "69 82", UPDATE)
+
+  run(card, READ)
+  card:exchange(cmd.verify(1, OTHER_PIN)):expect("63 00", "63 CX")
+  refused(card, "69 82", READ)
+  run(card, cmd.verify(1, PIN))
+
+  run(card, cmd.read_binary(0, 1, 6), cmd.restore_environment(2))
+  refused(card, "69 82", cmd.read_binary(0, 1, 6))
+
+  run(card, cmd.read_binary(0, 1, 8))
+  refused(card, "69 82", cmd.read_binary(1, 1, 8))
+
+  run(card, READ, cmd.deactivate())
+  refused(card, "69 85", READ)
+end)
