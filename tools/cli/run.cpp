@@ -1,4 +1,5 @@
 // `cardvm run`: a Lua session, or a scriptor or apdutool file.
+#include <lauxlib.h>
 #include <unistd.h>
 
 #include <iostream>
@@ -15,9 +16,13 @@ namespace cardvm::tools {
 namespace {
 
 /// So that a suite given to the wrong subcommand gets advice, and not "attempt to call a nil value".
-constexpr std::string_view suite_advice = R"(
-function suite() error("this is a suite: run it with 'cardvm test'", 2) end
-test = suite)";
+void add_suite_advice(lua_State* state) {
+    for (const char* name : {"suite", "test"}) {
+        lua_pushcfunction(
+            state, [](lua_State* caller) { return luaL_error(caller, "this is a suite: run it with 'cardvm test'"); });
+        lua_setglobal(state, name);
+    }
+}
 
 ApduScript read_apdu_script(const std::string& file, const std::string& text, ScriptFormat format) {
     std::istringstream stream{text};
@@ -70,7 +75,7 @@ ExitStatus run_session(const Arguments& arguments) {
     const auto card = opener.open(request);
     const SessionFiles files{arguments, *card, request};
     Interpreter interpreter{opener, request};
-    interpreter.run_text(suite_advice, "cardvm");
+    interpreter.protect(add_suite_advice);
     interpreter.set_card(card);
     interpreter.set_arguments(operands.front(), operands.subspan(1));
     try {

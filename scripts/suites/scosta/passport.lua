@@ -75,7 +75,7 @@ test("I.8.2 no file is read in plain, before basic access control or after", { s
     for _, short_id in ipairs { 0x1E, 1, 2 } do
       card:exchange(cmd.read_binary(0, 4, short_id)):expect("69 82")
     end
-    open(card)
+    open(card):exchange(cmd.read_binary(0, 4, 0x1E)):expect("90 00")
   end
 end)
 
