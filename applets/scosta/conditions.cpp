@@ -52,6 +52,8 @@ bool Conditions::met(const Tlv& condition) const {
         default: break;
     }
     const Environment alone{condition.encoding};
+    // CREATE FILE lets no other condition in.
+    require(!alone.templates().empty(), sw::memory_failure);
     const ControlReference& reference = alone.templates().front();
     if (reference.kind != Template::authentication) {
         return secured(alone);

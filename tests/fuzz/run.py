@@ -66,7 +66,7 @@ def fuzz(target, build, seconds):
             stdout=output, stderr=subprocess.STDOUT, check=False)
     text = log.read_text(errors="replace")
     if result.returncode != 0:
-        cause = re.search(r"^.*(broken promise|runtime error|ERROR|what\(\)|Assertion).*$", text, re.MULTILINE)
+        cause = re.search(r"^.*(broken promise|runtime error|ERROR|what\(\):|Assertion).*$", text, re.MULTILINE)
         return f"{target:20} FAILED: {cause[0] if cause else result.returncode}\n{'':20} see {log} and {findings}", False
     seeded = re.search(r"INITED cov: (\d+)", text)[1]
     runs, reached = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", text).groups()

@@ -115,7 +115,7 @@ void test_card_side(const std::deque<Bytes>& frames, Card& card) {
         const std::size_t size = link.send_frame(frame).size();
         check(size <= longest_frame || card.protocol() == Protocol::t0, "the card's block keeps to the limit");
     }
-    check(link.transmit(terminal_commands().front()).status() == sw::ok, "the card works after any frames");
+    check(link.transmit(hex("00 A4 00 0C 02 3F00")).status() == sw::ok, "the card works after any frames");
 }
 
 CardOptions options_for(Protocol protocol) {
