@@ -131,6 +131,9 @@ void FileTree::Index::read(Memory& memory) {
         if (parent == nullptr ? root != nullptr : parent->serial == 0 || parent->depth >= max_depth) {
             fail_damaged_tree();
         }
+        if (head.spec.kind == FileKind::transparent && head.spec.size != file->data.read().size()) {
+            fail_damaged_tree();
+        }
         file->serial = serial;
         file->spec = std::move(head.spec);
         attach(*file, parent);
