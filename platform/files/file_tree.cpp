@@ -128,10 +128,10 @@ void FileTree::Index::read(Memory& memory) {
     for (auto& [serial, entry] : by_age) {
         auto& [file, head] = entry;
         FileNode* parent = head.parent == 0 ? nullptr : &node(memory, head.parent);
-        if (parent == nullptr ? root != nullptr : parent->serial == 0 || parent->depth >= max_depth) {
-            fail_damaged_tree();
-        }
-        if (head.spec.kind == FileKind::transparent && head.spec.size != file->data.read().size()) {
+        const bool has_place = parent == nullptr ? root == nullptr : parent->serial != 0 && parent->depth < max_depth;
+        const bool in_df = (parent == nullptr ? head.spec : parent->spec).kind == FileKind::dedicated;
+        const bool whole = head.spec.kind != FileKind::transparent || head.spec.size == file->data.read().size();
+        if (!has_place || !in_df || !whole) {
             fail_damaged_tree();
         }
         file->serial = serial;
