@@ -36,6 +36,7 @@ Scosta::Place Scosta::require_place(const Command& command, Access access) {
     const bool by_short_id = (command.p1() & has_short_id) != 0;
     const File file = require_ef(command, by_short_id ? low_byte(command.p1() - has_short_id) : Byte{0}, true, access);
     const FileControl control{file};
+    require(control.data_unit() != 0, sw::memory_failure);
     const std::size_t offset = (by_short_id ? command.p2() : command.p1p2()) * control.data_unit();
     require(offset < file.spec().size, sw::wrong_p1_p2);
     return {file, control, offset};
