@@ -138,7 +138,7 @@ File SecurityModule::readable_ef(const Command& command, bool stamped) const {
 
 std::size_t SecurityModule::locate_record(File file, Byte number, Byte mode) {
     const std::size_t count = file.records().count();
-    const bool wraps = file.kind() == FileKind::cyclic;
+    const bool wraps = file.kind() == FileKind::cyclic && count != 0;
     std::size_t& current = session_->record;
     switch (RecordMode{mode}) {
         case RecordMode::absolute: return number == 0 ? current : number;
