@@ -1,5 +1,7 @@
 #include "access_rules.hpp"
 
+#include <bit>
+
 #include "conditions.hpp"
 #include "instructions.hpp"
 
@@ -12,12 +14,7 @@ constexpr Tag class_only_tag = 0x88;
 constexpr Byte proprietary_mode = 0x80;
 
 constexpr bool is_mode_tag(Tag tag) { return (tag & ~0x0FU) == mode_byte_tag; }
-
-/// Of a byte. Without a processor's flag, std::popcount is a call into the compiler's library.
-constexpr std::size_t bits_in(unsigned byte) {
-    constexpr std::array<Byte, 16> in_nibble{0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
-    return in_nibble[byte & 0x0FU] + in_nibble[byte >> 4U & 0x0FU];
-}
+constexpr std::size_t bits_in(unsigned value) { return static_cast<std::size_t>(std::popcount(value)); }
 
 /// Conditions come in the order of their bits, highest first.
 constexpr std::size_t position_of(Access access, Byte mode) {
