@@ -74,7 +74,7 @@ Instance* Channels::named_by(const Command& command) {
         return instances_.first_privileged();
     }
     const Instance* after = (command.p2() & next_occurrence) != 0 ? selected(command.channel()) : nullptr;
-    return Aid::fits(command.data()) ? instances_.match(command.data(), after) : nullptr;
+    return Aid::fits(command.data()) ? instances_.match(Aid{command.data()}, after) : nullptr;
 }
 
 Response Channels::select(Instance& instance, const Command& command) {

@@ -62,8 +62,9 @@ Instances::Index& Instances::index() {
 }
 
 Instance* Instances::get(const Aid& aid) {
-    const auto found = index().find(aid);
-    return found != index_.end() && found->second.record() ? &found->second : nullptr;
+    index();
+    const auto found = by_whole_aid_.find(as_text(aid));
+    return found != by_whole_aid_.end() && found->second->record() ? found->second : nullptr;
 }
 
 Instance& Instances::existing(const Aid& aid) {
@@ -79,15 +80,13 @@ bool Instances::selectable(const Instance& instance) {
     return record && !record->locked && (record->privileged || !memory_.cell(locked_cell).exists());
 }
 
-Instance* Instances::match(ByteView prefix, const Instance* after) {
+Instance* Instances::match(const Aid& prefix, const Instance* after) {
     const bool continues = after != nullptr && after->aid().view().starts_with(prefix);
-    Index& ordered = index();
-    if (const auto whole = by_whole_aid_.find(as_text(prefix));
-        !continues && whole != by_whole_aid_.end() && selectable(*whole->second)) {
-        return whole->second;
+    if (Instance* whole = get(prefix); !continues && whole != nullptr && selectable(*whole)) {
+        return whole;
     }
-    auto entry = continues ? ordered.upper_bound(after->aid()) : ordered.lower_bound(prefix);
-    for (; entry != ordered.end() && entry->first.view().starts_with(prefix); ++entry) {
+    auto entry = continues ? index().upper_bound(after->aid()) : index().lower_bound(prefix);
+    for (; entry != index_.end() && entry->first.view().starts_with(prefix); ++entry) {
         if (selectable(entry->second)) {
             return &entry->second;
         }

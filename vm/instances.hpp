@@ -31,7 +31,7 @@ public:
     /// Null if there is none.
     [[nodiscard]] Instance* get(const Aid& aid);
     /// The first selectable instance whose AID starts with `prefix` and, if given, comes after that of `after`.
-    [[nodiscard]] Instance* match(ByteView prefix, const Instance* after = nullptr);
+    [[nodiscard]] Instance* match(const Aid& prefix, const Instance* after = nullptr);
     [[nodiscard]] Instance* first_privileged();
     [[nodiscard]] Instance* default_instance();
 
@@ -54,7 +54,7 @@ private:
     Chip& chip_;
     Memory& memory_;
     Index index_;
-    /// Keeps SELECT by a whole AID as fast among many instances as among few. It views the keys of `index_`.
+    /// Keeps `get` as fast among many instances as among few. It views the keys of `index_`.
     boost::unordered_flat_map<std::string_view, Instance*> by_whole_aid_;
     std::size_t count_ = 0;
     std::uint64_t rollbacks_ = UINT64_MAX;
