@@ -329,7 +329,7 @@ test("I.8 access that was just granted ends with whatever its rule rests on", fu
   refused(card, "69 82", UPDATE)
 
   run(card, READ)
-  card:exchange(cmd.verify(1, OTHER_PIN)):expect("63 00", "63 CX")
+  refused(card, "63 CX", cmd.verify(1, OTHER_PIN))
   refused(card, "69 82", READ)
   run(card, cmd.verify(1, PIN))
 
